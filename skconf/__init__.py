@@ -1,0 +1,8 @@
+"""Confidence bounds that hold at your sample size, with scikit-learn's interface."""
+
+from skconf.base import Bounds
+from skconf.exceptions import ShapeRejectedWarning
+
+__version__ = "0.1.0"
+
+__all__ = ["Bounds", "ShapeRejectedWarning"]

@@ -1,0 +1,145 @@
+"""Run draws in fixed chunks, so that one seed gives the same bits anywhere."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import joblib
+import numpy as np
+from numpy.typing import NDArray
+
+from skconf._calibration import _cache
+from skconf._typing import Seed
+
+Result = TypeVar("Result")
+
+_CHUNK_STREAMS, _SIDE_STREAMS = 0, 1
+
+
+def resolve_seed(random_state: Seed) -> int:
+    """Turn any `random_state` into one integer. Call it once for each fit."""
+    if random_state is None:
+        random_state = np.random.default_rng()
+    if isinstance(random_state, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(random_state.bytes(8), "little")
+    return int(random_state)
+
+
+def side_stream(seed: int, index: int = 0) -> np.random.Generator:
+    """A generator for tie-breaking and the like.
+
+    It is independent of every chunk's, and of ``default_rng(seed)``, which may
+    well have made the user's data.
+    """
+    return _stream(seed, _SIDE_STREAMS, index)
+
+
+def _stream(seed: int, *key: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def simulate(
+    draw: Callable[..., NDArray[Any]],
+    *args: Any,
+    n_simulations: int,
+    seed: int,
+    chunk_size: int = 500,
+    n_jobs: int | None = None,
+    verbose: bool | int = False,
+    cache: bool = True,
+    stop: Callable[[NDArray[Any]], bool] | None = None,
+) -> NDArray[Any]:
+    """Return `n_simulations` rows from ``draw(rng, size, *args)``, read-only.
+
+    `draw` is a module-level function that returns `size` rows. `chunk_size` is
+    part of the result, so it may depend on the problem but never on `n_jobs`.
+    Pass ``cache=False`` when `args` hold data. ``stop(rows so far)`` is asked after
+    each chunk, in order, and ends the run early; such a run is not cached.
+    """
+    key = None
+    if cache and stop is None:
+        key = (draw, _fingerprint(args), n_simulations, seed, chunk_size)
+        if (known := _cache.look_up(key)) is not None:
+            return known
+
+    tasks = [
+        (draw, seed, index, min(chunk_size, n_simulations - start), args)
+        for index, start in enumerate(range(0, n_simulations, chunk_size))
+    ]
+    # Where the run may stop, hand out a few chunks at a time to waste little.
+    wave = len(tasks) if stop is None else 2 * joblib.effective_n_jobs(n_jobs)
+    results = (
+        chunk
+        for start in range(0, len(tasks), wave)
+        for chunk in _run(_draw_chunk, tasks[start : start + wave], n_jobs, bool(stop))
+    )
+    chunks = []
+    for chunk in _with_progress(results, len(tasks), "Simulating", verbose):
+        chunks.append(chunk)
+        if stop is not None and stop(np.concatenate(chunks)):
+            break
+
+    draws = np.concatenate(chunks)
+    draws.setflags(write=False)
+    # Stored only when whole: an interrupted run leaves nothing behind.
+    if key is not None:
+        _cache.store(key, draws)
+    return draws
+
+
+def parallel_map(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    *,
+    n_jobs: int | None = None,
+    verbose: bool | int = False,
+    description: str = "Working",
+) -> list[Result]:
+    """Return ``[function(*task) for task in tasks]``, computed under joblib."""
+    results = _run(function, tasks, n_jobs)
+    return list(_with_progress(results, len(tasks), description, verbose))
+
+
+def _draw_chunk(
+    draw: Callable[..., NDArray[Any]],
+    seed: int,
+    index: int,
+    size: int,
+    args: tuple[Any, ...],
+) -> NDArray[Any]:
+    return draw(_stream(seed, _CHUNK_STREAMS, index), size, *args)
+
+
+def _run(
+    function: Callable[..., Result],
+    tasks: Sequence[tuple[Any, ...]],
+    n_jobs: int | None,
+    finish_all: bool = False,
+) -> Iterator[Result]:
+    # Threads are a hint, since our loops release the GIL; `parallel_config` wins.
+    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    streams = backend.supports_return_generator and not finish_all
+    parallel = joblib.Parallel(
+        n_jobs=n_jobs, prefer="threads", return_as="generator" if streams else "list"
+    )
+    return iter(parallel(joblib.delayed(function)(*task) for task in tasks))
+
+
+def _with_progress(
+    results: Iterator[Result], total: int, description: str, verbose: bool | int
+) -> Iterator[Result]:
+    if not verbose:
+        return results
+    from tqdm.auto import tqdm
+
+    return iter(tqdm(results, total=total, desc=description))
+
+
+def _fingerprint(args: tuple[Any, ...]) -> Hashable:
+    """Key plain arguments as they are, and anything else by its content."""
+    return args if _is_plain(args) else joblib.hash(args)
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | float | str | np.number)

@@ -1,0 +1,234 @@
+"""The three contracts: bound estimators, declusterers and tests."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin
+from sklearn.utils import Tags, TransformerTags
+
+from skconf._calibration import simulated_pvalue
+from skconf._sklearn import SHARED_CONSTRAINTS, validate_parameter_constraints
+from skconf._typing import Data, FloatArray, Guarantee
+from skconf._validation import column_names
+from skconf.exceptions import ShapeRejectedWarning
+
+__all__ = ["BaseBoundEstimator", "BaseDeclusterer", "BaseTest", "Bounds"]
+
+
+class Bounds(NamedTuple):
+    """Confidence bounds, with one entry for each query.
+
+    A bound is infinite where the data bound nothing, and NaN when the data
+    contradict the assumed shape.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skconf import Bounds
+    >>> lower, upper = Bounds(np.array([0.0, 1.0]), np.array([2.0, np.inf]))
+    >>> upper - lower
+    array([ 2., inf])
+    """
+
+    lower: FloatArray
+    upper: FloatArray
+
+
+class _Estimator(BaseEstimator):
+    """What every skconf class adds to scikit-learn's estimator."""
+
+    _parameter_constraints: dict[str, list[Any]] = {}
+
+    def _start_fit(self, X: Data) -> None:
+        """Check the arguments, forget any earlier fit and record X's columns."""
+        validate_parameter_constraints(
+            SHARED_CONSTRAINTS | self._parameter_constraints,
+            self.get_params(deep=False),
+            caller_name=type(self).__name__,
+        )
+        for name in [name for name in vars(self) if _is_fitted_attribute(name)]:
+            delattr(self, name)
+        shape = list(getattr(X, "shape", []))
+        self.n_features_in_ = shape[1] if len(shape) == 2 else 1
+        if (names := column_names(X)) is not None:
+            self.feature_names_in_ = names
+
+    def __sklearn_is_fitted__(self) -> bool:
+        # `_start_fit` sets the two left out, also in a fit that goes on to fail.
+        fitted = {name for name in vars(self) if _is_fitted_attribute(name)}
+        return bool(fitted - {"n_features_in_", "feature_names_in_"})
+
+    def _check_query_names(self, X: Data) -> None:
+        """Refuse a frame with other columns than in fit. Bare arrays are welcome."""
+        names, fitted = column_names(X), getattr(self, "feature_names_in_", None)
+        if names is not None and fitted is not None and list(names) != list(fitted):
+            raise ValueError(
+                "The feature names should match those that were passed during fit: "
+                f"X has {list(names)}, but fit saw {list(fitted)}. Select or rename "
+                "the column, or pass a plain array."
+            )
+
+    def _feature_label(self, default: str) -> str:
+        """The name of the one fitted column, for an axis label."""
+        names = list(getattr(self, "feature_names_in_", []))
+        return str(names[0]) if len(names) == 1 else default
+
+
+def _is_fitted_attribute(name: str) -> bool:
+    return name.endswith("_") and not name.startswith("__")
+
+
+class BaseBoundEstimator(_Estimator, ABC):
+    """Base class of the estimators that give confidence bounds.
+
+    Attributes
+    ----------
+    guarantee_ : {"finite-sample", "asymptotic", "approximate"}
+        In what sense the confidence level holds, for the options in use.
+    is_empty_ : bool
+        Whether the data contradict the assumed shape. The bounds are then NaN.
+
+    Examples
+    --------
+    >>> from skconf import ShapeRestrictedDensityBand
+    >>> from skconf.base import BaseBoundEstimator
+    >>> isinstance(ShapeRestrictedDensityBand(), BaseBoundEstimator)
+    True
+    """
+
+    guarantee_: Guarantee
+    is_empty_: bool
+
+    # False where queries are not values of X, so that pipelines leave them alone.
+    _queries_are_features = True
+    # Arguments that change what is bounded or assumed. Bounds for different values
+    # of these cannot be intersected.
+    _target_parameters: tuple[str, ...] = ()
+
+    @abstractmethod
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Compute the confidence set."""
+
+    @abstractmethod
+    def predict_bounds(self, X: Data) -> Bounds:
+        """Return the lower and upper bound for each row of X."""
+
+    @abstractmethod
+    def predict(self, X: Data) -> FloatArray:
+        """Return a point estimate of the bounded quantity for each row of X."""
+
+    @abstractmethod
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return a finite measure of fit; larger is better."""
+
+    @abstractmethod
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the data, the bounds and the estimate, and return the display."""
+
+    def _set_empty(self, is_empty: bool, shape: str, remedy: str) -> None:
+        """Record, from `fit`, whether the set is empty, and warn if it is."""
+        self.is_empty_ = bool(is_empty)
+        if is_empty:
+            warnings.warn(
+                f"The data contradict {shape} at confidence level "
+                f"{self.confidence_level:g}: the confidence set is empty and the "
+                f"bounds are NaN. {remedy}",
+                ShapeRejectedWarning,
+                stacklevel=3,
+            )
+
+    @staticmethod
+    def _empty_bounds(n_queries: int) -> Bounds:
+        return Bounds(np.full(n_queries, np.nan), np.full(n_queries, np.nan))
+
+
+class BaseDeclusterer(OneToOneFeatureMixin, _Estimator, ABC):
+    """Base class of the transformers that drop rows of a catalog.
+
+    :class:`skconf.Pipeline` applies them in ``fit`` and skips them for queries.
+
+    Examples
+    --------
+    >>> from skconf import GardnerKnopoffDeclusterer
+    >>> from skconf.base import BaseDeclusterer
+    >>> isinstance(GardnerKnopoffDeclusterer(), BaseDeclusterer)
+    True
+    """
+
+    # Not a TransformerMixin: under `set_output` it rebuilds frames with the input's
+    # index, which is wrong once rows are gone.
+
+    @abstractmethod
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Find the events that stay, as the mask ``keep_``."""
+
+    @abstractmethod
+    def transform(self, X: Data) -> Data:
+        """Decluster X and return the rows that stay."""
+
+    @abstractmethod
+    def fit_transform(self, X: Data, y: Data = None) -> Data:
+        """Fit, and return the rows that stay."""
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Accept scikit-learn's output setting. The rows stay a pandas frame.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas"} or None
+            Either gives the rows as they came, with their index and dtypes.
+
+        Returns
+        -------
+        self
+            This declusterer.
+        """
+        if transform not in (None, "default", "pandas"):
+            raise ValueError(
+                f"transform={transform!r} is not available: a declusterer returns "
+                "rows of the pandas frame it was given. Use 'pandas' or 'default'."
+            )
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags = TransformerTags(preserves_dtype=[])
+        return tags
+
+
+class BaseTest(_Estimator, ABC):
+    """Base class of the hypothesis tests.
+
+    Attributes
+    ----------
+    statistic_ : float
+        The test statistic.
+    pvalue_ : float
+        The P-value. A simulated one is (1 + hits) / (1 + draws), so never 0.
+    pvalue_interval_ : tuple of float
+        For a simulated P-value, a 95% interval for what endless draws would give.
+    reject_ : bool
+        Whether ``pvalue_`` is at most ``significance_level``.
+
+    Examples
+    --------
+    >>> from skconf import DensityShapeTest
+    >>> from skconf.base import BaseTest
+    >>> isinstance(DensityShapeTest(), BaseTest)
+    True
+    """
+
+    @abstractmethod
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Run the test."""
+
+    def _set_result(self, statistic: float, pvalue: float) -> None:
+        self.statistic_ = float(statistic)
+        self.pvalue_ = float(pvalue)
+        self.reject_ = bool(pvalue <= self.significance_level)
+
+    def _set_simulated_result(self, statistic: float, hits: int, draws: int) -> None:
+        pvalue, self.pvalue_interval_ = simulated_pvalue(hits, draws)
+        self._set_result(statistic, pvalue)
