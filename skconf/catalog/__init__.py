@@ -1,0 +1,1 @@
+"""Read earthquake catalogs, and turn them into elapsed times."""
