@@ -1,0 +1,95 @@
+"""The test that event times are uniform over the period."""
+
+from typing import Any, Self
+
+from scipy import stats
+
+from skconf._typing import Data
+from skconf._validation import from_axis
+from skconf.base import BaseTest
+from skconf.poisson._base import PERIOD_CONSTRAINTS
+from skconf.poisson._period import read_period
+from skconf.poisson._rounding import warn_if_rounding_shifts_times
+from skconf.poisson._statistics import kolmogorov_smirnov
+
+
+class KolmogorovSmirnovTest(BaseTest):
+    """Test whether events accrue at a constant rate.
+
+    Given their number, the times of a Poisson process are independent and uniform.
+    This test sees slow changes of rate, which the tests of interval counts miss. It
+    needs neither intervals nor simulation.
+
+    Parameters
+    ----------
+    time_range : (start, end), optional
+        The observation period, which must hold every event. Without it, the first
+        and last events mark the period and the rest are tested. Either end may be
+        None.
+    significance_level : float, default=0.05
+        The level at which ``reject_`` is decided.
+
+    Attributes
+    ----------
+    statistic_ : float
+        The largest gap between the share of events so far and the share of time.
+    pvalue_ : float
+        The P-value, from the statistic's distribution for this number of events.
+    reject_ : bool
+        Whether ``pvalue_`` is at most ``significance_level``.
+    nominal_pvalue_ : float
+        The P-value by Kolmogorov's large-sample approximation.
+    n_events_ : int
+        The number of events tested.
+    time_range_ : tuple
+        The start and end of the period.
+
+    References
+    ----------
+    Luen, B. and Stark, P. B. (2011). Declustering and Poisson tests. Manuscript,
+    University of California, Berkeley.
+
+    Examples
+    --------
+    >>> from skconf.poisson import KolmogorovSmirnovTest
+    >>> test = KolmogorovSmirnovTest(time_range=(0, 100)).fit([2, 3, 7, 11, 20, 41])
+    >>> round(test.statistic_, 3), round(test.pvalue_, 3), test.reject_
+    (0.633, 0.007, True)
+    """
+
+    _parameter_constraints = PERIOD_CONSTRAINTS
+
+    def __init__(
+        self, *, time_range: Any = None, significance_level: float = 0.05
+    ) -> None:
+        self.time_range = time_range
+        self.significance_level = significance_level
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Run the test.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (n_events,) or (n_events, 1)
+            A catalog, or event times as datetimes, durations or numbers.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted test.
+        """
+        self._start_fit(X)
+        period = read_period(X, self.time_range)
+        warn_if_rounding_shifts_times(period)
+        statistic = kolmogorov_smirnov(period.fractions[period.tested])
+        self.n_events_ = int(period.tested.sum())
+        self.time_range_ = tuple(
+            from_axis([period.start, period.end], period.axis).tolist()
+        )
+        self.nominal_pvalue_ = float(
+            stats.kstwobign.sf(statistic * self.n_events_**0.5)
+        )
+        self._set_result(statistic, stats.kstwo.sf(statistic, self.n_events_))
+        return self

@@ -1,0 +1,54 @@
+"""Warn where times are rounded so coarsely that rounding alone could reject."""
+
+import math
+import warnings
+
+import numpy as np
+
+from skconf._validation import read_resolution
+from skconf.exceptions import ApproximationWarning
+from skconf.poisson._period import Period
+
+
+def warn_if_rounding_shifts_counts(period: Period, n_intervals: int) -> None:
+    """Intervals that hold unequal numbers of possible times look overdispersed."""
+    if step := _grid_step(period):
+        steps = period.length / n_intervals / step
+        variance = (steps % 1) * (1 - steps % 1) / steps**2
+        # The rise in the conditional chi-square, against its standard deviation.
+        if period.tested.sum() * variance > 0.1 * math.sqrt(2 * n_intervals):
+            remedy = "Choose an interval and a time_range that are whole steps, or add"
+            _warn(period, step, remedy)
+
+
+def warn_if_rounding_shifts_times(period: Period) -> None:
+    """Rounding moves the empirical distribution function by up to one step."""
+    step = _grid_step(period)
+    # With fewer events to a step, what the grid hides outweighs what it adds.
+    if period.tested.sum() * step / period.length > 1:
+        _warn(period, step, "Add")
+
+
+def _grid_step(period: Period) -> float:
+    """The step of the grid that tied times lie on, or 0."""
+    ordered = np.sort(period.times)
+    if ordered[0] == ordered[-1]:
+        return 0.0
+    step = read_resolution("auto", ordered)
+    if step == 0:
+        return 0.0
+    # Simultaneous events are evidence against the hypothesis, not of rounding.
+    steps = np.diff(ordered) / step
+    on_grid = np.abs(steps - np.rint(steps))[steps > 0] < 0.1
+    return step if on_grid.mean() > 0.9 else 0.0
+
+
+def _warn(period: Period, step: float, remedy: str) -> None:
+    unit = "" if period.axis["kind"] == "number" else " days"
+    warnings.warn(
+        f"The times are rounded to steps of {step:g}{unit}, which is coarse enough to "
+        f"make this test reject a Poisson process too often. {remedy} uniform noise "
+        "that spreads each time over the step it stands for.",
+        ApproximationWarning,
+        stacklevel=4,
+    )
