@@ -1,5 +1,6 @@
 """A catalog frame as checked arrays, for the declusterers and the tests."""
 
+import datetime
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -7,15 +8,17 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import Data, FloatArray, IntArray
-from skconf._validation import as_numbers, as_times, refuse
+from skconf._validation import as_column, as_numbers, refuse
+from skconf.catalog._dates import read_dates
 from skconf.catalog._names import find_column
+from skconf.catalog._times import as_text, as_utc, read_times
 
 # Wide enough for any real event, and narrow enough to catch placeholders like -999.
 LIMITS = {
     "latitude": (-90.0, 90.0),
     "longitude": (-180.0, 360.0),
-    "magnitude": (-np.inf, np.inf),
-    "depth": (-np.inf, np.inf),
+    "magnitude": (-12.0, 12.0),
+    "depth": (-6371.0, 6371.0),
 }
 
 
@@ -34,9 +37,9 @@ def as_events(
     *,
     required: Collection[str] = ("latitude", "longitude", "magnitude"),
 ) -> Events:
-    """Read a catalog. Bad values are refused in `required`, and NaN elsewhere."""
+    """Read a catalog. Only the columns outside `required` may hold NaN."""
     frame = _as_frame(catalog)
-    time = _utc_times(frame).asi8.copy()
+    time = _event_times(frame)
     latitude, longitude, magnitude, depth = (
         _required(frame, name) if name in required else _optional(frame, name)
         for name in LIMITS
@@ -49,7 +52,21 @@ def time_column(X: Data) -> Data:
     if len(getattr(X, "columns", ())) < 2:
         return X
     frame = _as_frame(X)
-    return pd.Series(_utc_times(frame), index=frame.index, name="time")
+    return pd.Series(as_utc(_event_times(frame)), index=frame.index, name="time")
+
+
+def read_instants(X: Data, name: str) -> IntArray:
+    """One column of datetimes, or of their text, as microseconds since 1970 in UTC."""
+    if _is_text(X):
+        cells = pd.Series(np.asarray(X, dtype=object).ravel()).rename_axis("position")
+        return read_dates(as_text(cells).rename(f"value of {name}"))
+    times = as_column(X, name)
+    if not isinstance(times, pd.DatetimeIndex):
+        raise ValueError(
+            f"{name} holds numbers or durations, but datetimes are needed here. "
+            "Convert them with pd.to_datetime, stating their unit and origin."
+        )
+    return times.as_unit("us").asi8.copy()
 
 
 def wrap_longitude(longitude: FloatArray) -> FloatArray:
@@ -71,44 +88,83 @@ def _as_frame(catalog: Data) -> pd.DataFrame:
     return catalog
 
 
-def _column(frame: pd.DataFrame, name: str) -> pd.Series:
-    label = find_column(frame.columns, name)
-    if label is None:
-        raise ValueError(
-            f"The catalog has no {name} column among {list(frame.columns)}. Name it "
-            f"with catalog.rename(columns={{'its name': {name!r}}})."
-        )
-    return frame[label]
+def _is_text(X: Data) -> bool:
+    """Whether X is one column whose first value is a string."""
+    if isinstance(X, pd.Series | pd.DataFrame):
+        X = X.iloc[:1]
+    values = np.asarray(X[:1] if isinstance(X, list | tuple) else X)
+    is_column = values.size > 0 and values.shape[1:] in ((), (1,))
+    return is_column and isinstance(values.flat[0], str)
 
 
-def _utc_times(frame: pd.DataFrame) -> pd.DatetimeIndex:
-    times = as_times(_column(frame, "time"), "The catalog's time")
-    times = times.tz_localize("UTC") if times.tz is None else times.tz_convert("UTC")
-    return times.as_unit("us")
+def _no_column(frame: pd.DataFrame, name: str) -> ValueError:
+    return ValueError(
+        f"The catalog has no {name} column among {list(frame.columns)}. Name it with "
+        f"catalog.rename(columns={{'its name': {name!r}}})."
+    )
+
+
+def _event_times(frame: pd.DataFrame) -> IntArray:
+    subject = "The catalog's time"
+    label = find_column(frame.columns, "time")
+    if label is not None and (
+        frame[label].dtype.kind == "M" or _is_dated(frame[label])
+    ):
+        return read_instants(frame[label], subject)
+    if label is None and isinstance(frame.index, pd.DatetimeIndex):
+        return read_instants(frame.index, subject)
+    if label is None and all(find_column(frame, n) is None for n in ("date", "year")):
+        raise _no_column(frame, "time")
+    if label is not None and frame[label].dtype.kind in "iuf":
+        # Beside a year column, elapsed times would pass for a time of day.
+        return read_instants(frame[label], subject)
+    positions = pd.RangeIndex(len(frame), name="position")
+    return read_times(frame.set_axis(positions)).microseconds
+
+
+def _is_dated(column: pd.Series) -> bool:
+    return isinstance(column.iloc[0], datetime.datetime | np.datetime64)
+
+
+def _find(frame: pd.DataFrame, name: str) -> tuple[pd.Series | None, int]:
+    """A column, and how many of its units make one of ours."""
+    label, scale = find_column(frame.columns, name), 1
+    if label is None and name == "depth":
+        label, scale = find_column(frame.columns, "depth_m"), 1000
+    return None if label is None else frame[label], scale
 
 
 def _required(frame: pd.DataFrame, name: str) -> FloatArray:
-    column = _column(frame, name)
-    subject = f"The catalog's {name}"
+    column, scale = _find(frame, name)
+    if column is None:
+        raise _no_column(frame, name)
     remedy = f"Drop those events with catalog.dropna(subset=[{column.name!r}])."
-    refuse(column.isna().to_numpy(), column, subject, "missing", remedy)
-    values = as_numbers(column, subject)
-    low, high = LIMITS[name]
-    refuse(
-        (values < low) | (values > high),
-        values,
-        subject,
-        f"outside [{low:g}, {high:g}]",
-        "Check that the columns are not swapped, and drop placeholders.",
-    )
-    return values
+    refuse(column.isna().to_numpy(), column, f"The catalog's {name}", "missing", remedy)
+    return _checked(column, name, scale)
 
 
 def _optional(frame: pd.DataFrame, name: str) -> FloatArray:
-    values = np.full(len(frame), np.nan)
-    label = find_column(frame.columns, name)
-    if label is not None:
-        present = frame[label].notna().to_numpy()
-        if present.any():
-            values[present] = as_numbers(frame[label][present], f"The catalog's {name}")
+    try:
+        column, scale = _find(frame, name)
+        if column is not None:
+            return _checked(column, name, scale)
+    except ValueError:
+        # A depth is used wherever it is given. The others are unused unless required.
+        if name == "depth":
+            raise
+    return np.full(len(frame), np.nan)
+
+
+def _checked(column: pd.Series, name: str, scale: int) -> FloatArray:
+    subject, missing = f"The catalog's {name}", column.isna().to_numpy()
+    if missing.any():
+        column = pd.Series(column.to_numpy(dtype=object, na_value=0.0)).infer_objects()
+    values = np.where(missing, np.nan, as_numbers(column, subject) / scale)
+    low, high = LIMITS[name]
+    remedy = (
+        "Check that no columns are swapped, that depth is in km, and that unknown "
+        "values are NaN."
+    )
+    outside = (values < low) | (values > high)
+    refuse(outside, values, subject, f"outside [{low:g}, {high:g}]", remedy)
     return values

@@ -1,0 +1,132 @@
+"""Split a delimited table into cells of text, indexed by line number.
+
+pandas pads a short row and counts rows, not lines, so each row is measured first.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from skconf.catalog._cells import MEND_ROW, refuse_cells, shown
+from skconf.catalog._layout import Layout, count_numbers, is_comment, split
+
+# Empty rows, rules, code fences, and what SCEDC's search page puts round a listing.
+_FILLER = re.compile(
+    r'[\s\0-\x1f,;|"=-]*|```\w*\s*|(\s*</?\w+>)+\s*|\s*number of events: *\d+\s*',
+    re.IGNORECASE,
+)
+
+
+def is_filler(line: str) -> bool:
+    """Whether a line holds nothing of an event."""
+    return _FILLER.fullmatch(line) is not None
+
+
+def read_table(lines: list[str], layout: Layout) -> pd.DataFrame:
+    """The cells below the header, in columns numbered from 0."""
+    header = layout.header
+    n_named = max(i for i, name in enumerate(header, start=1) if name.strip())
+    numbers, widths, rows = [], [], []
+    for number, width, row in _rows(lines, layout):
+        numbers.append(number)
+        widths.append(width)
+        rows.append(row)
+    index = pd.Index(numbers, name="line", dtype=np.int64)
+    if not rows:
+        return pd.DataFrame(columns=range(n_named), index=index, dtype=object)
+    texts = pd.Series(rows, index=index, name="row", dtype=object)
+    # A separator may end every row, though not the header, or the reverse.
+    usual = widths[0] if len(set(widths)) == 1 else len(header)
+    allowed = [n_named, len(header), max(usual, n_named)]
+    _refuse_widths(~np.isin(widths, allowed), widths, texts, len(header))
+    cells = pd.read_csv(
+        io.BytesIO("\n".join(rows).encode()),
+        sep=layout.separator,
+        names=range(max(widths)),
+        dtype=object,
+        na_filter=False,
+        skipinitialspace=True,
+    ).set_axis(index)
+    surplus = (cells.iloc[:, len(header) :] != "").any(axis=1).to_numpy()
+    _refuse_widths(surplus, widths, texts, len(header))
+    kept = [i for i in cells.columns if i < n_named or (cells[i] != "").any()]
+    return cells[kept]
+
+
+def _rows(lines: list[str], layout: Layout) -> Iterator[tuple[int, int, str]]:
+    """Each event's line number, count of fields and text."""
+    separator, width = layout.separator, len(layout.header)
+    # Files joined end to end repeat their header.
+    header = lines[layout.start - 1] if layout.start else None
+    numbered = enumerate(lines[layout.start :], start=layout.start + 1)
+    for number, line in numbered:
+        if not line[:1].isdigit():
+            if line == header or is_filler(line):
+                continue
+            if is_comment(line):
+                _refuse_hidden_row(number, line, separator, width)
+                continue
+        if separator == " ":
+            line = " ".join(line.split())
+        if '"' in line:
+            yield number, *_quoted_row(number, line, numbered, separator, width)
+        else:
+            yield number, line.count(separator) + 1, line
+
+
+def _quoted_row(
+    number: int, line: str, rest: Iterator[tuple[int, str]], separator: str, width: int
+) -> tuple[int, str]:
+    """The width and text of a row with quotes, which may go on over several lines."""
+    parts = [line]
+
+    def feed() -> Iterator[str]:
+        yield line
+        for _, following in rest:
+            parts.append(following)
+            # An open quote would swallow the events below it.
+            if (
+                sum(
+                    part.count(separator) >= width - 1
+                    for part in parts[:1] + parts[-1:]
+                )
+                > 1
+            ):
+                break
+            yield following
+        raise csv.Error
+
+    try:
+        cells = next(csv.reader(feed(), delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise ValueError(
+            f"The row at line {number}, {shown(line)}, opens a quote that does not "
+            f"close. {MEND_ROW}"
+        ) from None
+    return len(cells), "\n".join(parts)
+
+
+def _refuse_hidden_row(number: int, line: str, separator: str, width: int) -> None:
+    """A row may start with #, as in #N/A, and must not vanish as a comment."""
+    if len(line) < csv.field_size_limit():
+        cells = split(line, separator)
+        if len(cells) == width and count_numbers(cells) >= 3:
+            raise ValueError(
+                f"The row at line {number}, {shown(line)}, starts like a comment but "
+                "has the fields of an event. Remove the row, or its first character."
+            )
+
+
+def _refuse_widths(
+    bad: np.ndarray, widths: list[int], rows: pd.Series, expected: int
+) -> None:
+    found = widths[int(np.argmax(bad))]
+    remedy = MEND_ROW
+    if found > expected:
+        remedy = f"{MEND_ROW} A value that holds the separator needs quotes."
+    problem = f"has {found} field{'s' * (found > 1)} where {expected} are expected"
+    refuse_cells(bad, rows, problem, remedy)
