@@ -1,0 +1,57 @@
+"""Estimate the tail heaviness H of section 3, near the upper decile.
+
+H is the slope, in z = log(1/p), of the logarithm of the quantile's derivative. The
+scaled spacings are roughly exponential with that derivative as their mean, so H is
+the slope of their log-linear regression on the expected z.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import optimize
+
+from skconf._typing import FloatArray
+from skconf.tail._quadratic import expected_exponentials, scaled_spacings
+
+_STEEPEST = 20.0
+
+
+def heaviness_window(ordered: FloatArray) -> int:
+    """How many of the largest values to use: those whose z averages log(10)."""
+    n = len(ordered)
+    count = max(round(math.e * n / 10), min(30, round(0.6 * n)), 1)
+    # A pile at the minimum, such as dry days, is no part of the tail.
+    return int(np.count_nonzero(ordered[:count] > ordered[-1]))
+
+
+def fit_heaviness(
+    tops: Sequence[FloatArray], sizes: Sequence[int]
+) -> tuple[float, float]:
+    """The samples' common H, and its standard error if their tails are exponential.
+
+    Both are NaN if no sample has enough distinct values.
+    """
+    parts = []
+    for top, n in zip(tops, sizes, strict=True):
+        spacings = scaled_spacings(top)
+        if np.count_nonzero(spacings) >= 3:
+            z = expected_exponentials(n, len(spacings))
+            parts.append((z - z.mean(), spacings / spacings.max()))
+
+    def likelihood_slope(heaviness: float) -> float:
+        total = 0.0
+        for z, spacings in parts:
+            residuals = spacings * np.exp(-heaviness * z)
+            total += len(z) * (residuals @ z) / residuals.sum()
+        return total
+
+    if not likelihood_slope(-_STEEPEST) > 0 > likelihood_slope(_STEEPEST):
+        return math.nan, math.nan
+    heaviness = optimize.brentq(likelihood_slope, -_STEEPEST, _STEEPEST, xtol=1e-8)
+    return heaviness, 1 / math.sqrt(sum(z @ z for z, _ in parts))
+
+
+def standard_error(heaviness: float, at_zero: float) -> float:
+    """The error grows with H, as that of a generalized Pareto shape does."""
+    return at_zero * (1 + max(heaviness, 0))

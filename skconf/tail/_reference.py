@@ -1,0 +1,78 @@
+"""The laws that a bound is calibrated on, as tables of their quantiles.
+
+A table is plain data, so it can key a cache and travel to any worker, and a law
+with a slow quantile function costs no more to simulate than any other.
+"""
+
+import math
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from skconf._typing import FloatArray
+
+# Where the quantiles are tabulated, in z = log(1/p).
+_Z = np.geomspace(1e-9, 150, 4096)
+
+
+def reference_tables(reference: Any, tail: str) -> tuple[bytes, ...]:
+    """A table for each law in `reference`, with the tail of interest on top."""
+    if isinstance(reference, str):
+        return _named_tables(reference)
+    laws = list(reference)
+    if not laws or not all(map(_is_frozen_and_continuous, laws)):
+        raise ValueError(
+            "reference must be 'exponential', 'broad' or a list of frozen continuous "
+            f"scipy distributions, such as [stats.genpareto(0.3)], but is {laws!r}."
+        )
+    return tuple(_tabulate(law, tail) for law in laws)
+
+
+def quantiles(table: bytes, z: Any) -> FloatArray:
+    """The values that a law exceeds with probability exp(-z)."""
+    values = np.frombuffer(table)
+    return np.interp(z, _Z[: len(values)], values, right=np.inf)
+
+
+def decile_heaviness(table: bytes) -> float:
+    """A law's tail heaviness at p = 0.1, by differences in equation 3.1."""
+    step = 0.5
+    low, middle, high = quantiles(table, math.log(10) + np.array([-step, 0, step]))
+    return math.log((high - middle) / (middle - low)) / step
+
+
+@cache
+def _named_tables(name: str) -> tuple[bytes, ...]:
+    exponential = _Z.tobytes()
+    if name == "exponential":
+        return (exponential,)
+    others = (
+        stats.lognorm(1),
+        stats.genpareto(0.2),
+        stats.genpareto(0.5),
+        stats.pareto(2),
+        stats.gumbel_r(10),
+        stats.norm(10),
+    )
+    return (exponential, *(_tabulate(law, "upper") for law in others))
+
+
+def _is_frozen_and_continuous(law: Any) -> bool:
+    return isinstance(getattr(law, "dist", None), stats.rv_continuous)
+
+
+def _tabulate(law: Any, tail: str) -> bytes:
+    # Many of scipy's laws overflow or lose precision far out. The table ends there.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        values = law.isf(np.exp(-_Z)) if tail == "upper" else -law.ppf(np.exp(-_Z))
+        is_sound = np.isfinite(values) & (values >= np.maximum.accumulate(values))
+    length = int(np.logical_and.accumulate(is_sound).sum())
+    if length < np.searchsorted(_Z, 25):
+        raise ValueError(
+            f"reference holds a {law.dist.name} law whose quantiles are not finite "
+            "and increasing out to p = 1e-11. Check its parameters."
+        )
+    return values[:length].tobytes()
