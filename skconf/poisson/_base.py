@@ -2,18 +2,44 @@
 
 import datetime
 import warnings
+from abc import abstractmethod
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from skconf.base import BaseTest
 from skconf.exceptions import VacuousBoundWarning
+from skconf.plotting._null_distribution import NullDistributionDisplay
 
 PERIOD_CONSTRAINTS: dict[str, list[Any]] = {
     "interval": [str, Real, datetime.timedelta, np.timedelta64],
     "time_range": [tuple, list, np.ndarray, pd.Index, pd.Series, None],
 }
+
+
+class NullDistributionTest(BaseTest):
+    """A test of one statistic, which can be drawn against its null distribution."""
+
+    @abstractmethod
+    def _describe_null(self) -> dict[str, Any]:
+        """Arguments for `NullDistributionDisplay`."""
+
+    def plot(self, ax: Any = None) -> NullDistributionDisplay:
+        """Draw the statistic against its null distribution.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        NullDistributionDisplay
+            The drawn display.
+        """
+        return NullDistributionDisplay.from_estimator(self, ax=ax)
 
 
 def warn_if_too_few_draws(n_simulations: int, significance_level: float) -> None:

@@ -10,10 +10,12 @@ from scipy import stats
 
 from skconf._calibration import count_at_least, resolve_seed
 from skconf._typing import Data, FloatArray, IntArray, Seed
-from skconf._validation import from_axis
-from skconf.base import BaseTest
 from skconf.exceptions import VacuousBoundWarning
-from skconf.poisson._base import PERIOD_CONSTRAINTS, warn_if_too_few_draws
+from skconf.poisson._base import (
+    PERIOD_CONSTRAINTS,
+    NullDistributionTest,
+    warn_if_too_few_draws,
+)
 from skconf.poisson._null import N_SIMULATIONS, CountNulls, count_nulls
 from skconf.poisson._period import interval_counts, number_of_intervals, read_period
 from skconf.poisson._rounding import warn_if_rounding_shifts_counts
@@ -26,7 +28,7 @@ from skconf.poisson._statistics import (
 )
 
 
-class _CountTest(BaseTest):
+class _CountTest(NullDistributionTest):
     """A statistic of the interval counts, held against simulated catalogs."""
 
     _parameter_constraints = PERIOD_CONSTRAINTS
@@ -91,9 +93,7 @@ class _CountTest(BaseTest):
 
         self.counts_ = counts
         self.n_events_ = int(counts.sum())
-        self.time_range_ = tuple(
-            from_axis([period.start, period.end], period.axis).tolist()
-        )
+        self.time_range_ = period.time_range
         self.interval_ = (self.time_range_[1] - self.time_range_[0]) / n_intervals
         self.null_distribution_ = draws.copy()
         self.nominal_pvalue_ = (
@@ -104,6 +104,15 @@ class _CountTest(BaseTest):
         hits = count_at_least(draws, statistic)
         self._set_simulated_result(statistic, hits, len(draws))
         return self
+
+    def _describe_null(self) -> dict[str, Any]:
+        freedom = self.degrees_of_freedom_
+        return {
+            "null_distribution": self.null_distribution_,
+            "approximation": stats.chi2(freedom) if freedom else None,
+            "approximation_label": f"chi-square approximation ({freedom:,} d.f.)",
+            "xlabel": self._statistic_name,
+        }
 
 
 class MultinomialChiSquareTest(_CountTest):

@@ -5,15 +5,13 @@ from typing import Any, Self
 from scipy import stats
 
 from skconf._typing import Data
-from skconf._validation import from_axis
-from skconf.base import BaseTest
-from skconf.poisson._base import PERIOD_CONSTRAINTS
+from skconf.poisson._base import PERIOD_CONSTRAINTS, NullDistributionTest
 from skconf.poisson._period import read_period
 from skconf.poisson._rounding import warn_if_rounding_shifts_times
 from skconf.poisson._statistics import kolmogorov_smirnov
 
 
-class KolmogorovSmirnovTest(BaseTest):
+class KolmogorovSmirnovTest(NullDistributionTest):
     """Test whether events accrue at a constant rate.
 
     Given their number, the times of a Poisson process are independent and uniform.
@@ -85,11 +83,15 @@ class KolmogorovSmirnovTest(BaseTest):
         warn_if_rounding_shifts_times(period)
         statistic = kolmogorov_smirnov(period.fractions[period.tested])
         self.n_events_ = int(period.tested.sum())
-        self.time_range_ = tuple(
-            from_axis([period.start, period.end], period.axis).tolist()
-        )
+        self.time_range_ = period.time_range
         self.nominal_pvalue_ = float(
             stats.kstwobign.sf(statistic * self.n_events_**0.5)
         )
         self._set_result(statistic, stats.kstwo.sf(statistic, self.n_events_))
         return self
+
+    def _describe_null(self) -> dict[str, Any]:
+        return {
+            "null_distribution": stats.kstwo(self.n_events_),
+            "xlabel": "Kolmogorov-Smirnov distance",
+        }

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from skconf._calibration import resolve_seed
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
+from skconf.plotting._null_distribution import PValueDisplay
 from skconf.poisson._base import PERIOD_CONSTRAINTS
 from skconf.poisson._counts import (
     BrownZhaoTest,
@@ -141,6 +142,21 @@ class OmnibusPoissonTest(BaseTest):
         self.pvalue_interval_ = (combine(lows), combine(highs))
         self._set_result(min(self.pvalues_.values()), combine(self.pvalues_.values()))
         return self
+
+    def plot(self, ax: Any = None) -> PValueDisplay:
+        """Draw each test's P-value against its share of the level.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        PValueDisplay
+            The drawn display.
+        """
+        return PValueDisplay.from_estimator(self, ax=ax)
 
     def _make_tests(self) -> list[BaseTest]:
         tests = [t() for t in TEMPORAL_TESTS] if self.tests is None else self.tests

@@ -38,6 +38,12 @@ class Period(NamedTuple):
         """How far through the period each event lies, from 0 to 1."""
         return (self.times - self.start) / self.length
 
+    @property
+    def time_range(self) -> tuple[Any, Any]:
+        """The start and end, as the kind of value that the user gave."""
+        start, end = from_axis([self.start, self.end], self.axis).tolist()
+        return start, end
+
 
 def read_period(X: Data, time_range: Any) -> Period:
     """Read a catalog or bare times. An end that is not given is set by an event.

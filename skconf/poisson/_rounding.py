@@ -9,24 +9,35 @@ from skconf._validation import read_resolution
 from skconf.exceptions import ApproximationWarning
 from skconf.poisson._period import Period
 
+# Each threshold is about where a test at 5% would reject 5.5% of Poisson catalogs.
+_COUNT_SHIFT, _TIME_SHIFT = 0.05, 0.04
+
 
 def warn_if_rounding_shifts_counts(period: Period, n_intervals: int) -> None:
     """Intervals that hold unequal numbers of possible times look overdispersed."""
-    if step := _grid_step(period):
-        steps = period.length / n_intervals / step
-        variance = (steps % 1) * (1 - steps % 1) / steps**2
-        # The rise in the conditional chi-square, against its standard deviation.
-        if period.tested.sum() * variance > 0.1 * math.sqrt(2 * n_intervals):
-            remedy = "Choose an interval and a time_range that are whole steps, or add"
-            _warn(period, step, remedy)
+    if not (step := _grid_step(period)):
+        return
+    times = period.times[period.tested]
+    steps = period.length / n_intervals / step
+    # The rise in the conditional chi-square, then its standard deviation.
+    rise = len(times) * (steps % 1) * (1 - steps % 1) / steps**2
+    at_end = np.count_nonzero(times == period.end)
+    rise += at_end * (at_end - 1) * n_intervals / len(times)
+    if rise > _COUNT_SHIFT * math.sqrt(2 * n_intervals):
+        remedy = (
+            "Choose an interval of whole steps and a time_range of whole intervals "
+            "that ends after the last step, or add"
+        )
+        _warn(period, step, remedy)
 
 
 def warn_if_rounding_shifts_times(period: Period) -> None:
     """Rounding moves the empirical distribution function by up to one step."""
-    step = _grid_step(period)
-    # With fewer events to a step, what the grid hides outweighs what it adds.
-    if period.tested.sum() * step / period.length > 1:
-        _warn(period, step, "Add")
+    share = _grid_step(period) / period.length
+    # It also hides the excursions within a step, which lowers both sides a little.
+    rise = math.sqrt(period.tested.sum()) * share - 1.16 * math.sqrt(share)
+    if rise > _TIME_SHIFT:
+        _warn(period, share * period.length, "Add")
 
 
 def _grid_step(period: Period) -> float:
