@@ -1,0 +1,545 @@
+"""The confidence set for where a rate peaks."""
+
+import datetime
+import warnings
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import check_is_fitted
+
+from skconf._calibration import resolve_seed
+from skconf._sklearn import NON_NEGATIVE, POSITIVE, Interval, StrOptions
+from skconf._typing import BoolArray, Data, FloatArray, IntArray, Seed
+from skconf._validation import refuse
+from skconf.base import BaseBoundEstimator, Bounds
+from skconf.exceptions import ApproximationWarning, OverdispersionWarning
+from skconf.intensity._cells import MAX_CELLS, cell_edges, default_cell_count
+from skconf.intensity._clock import (
+    Clock,
+    Instants,
+    as_user_instants,
+    as_user_lengths,
+    as_user_positions,
+    read_events,
+    read_instants,
+    read_length,
+    read_positions,
+    read_range,
+)
+from skconf.intensity._dispersion import dispersion
+from skconf.intensity._intervals import clock_face, interval_labels, merge_cells
+from skconf.intensity._kernel import (
+    LEAST_BANDWIDTH,
+    cross_validated_bandwidth,
+    steepest_slope,
+)
+from skconf.intensity._margins import Simulation
+from skconf.intensity._record import (
+    Record,
+    cell_of,
+    exposure,
+    instants_at,
+    is_inside,
+    make_record,
+    tally,
+)
+from skconf.intensity._score import Smoothing, least_squares_score
+from skconf.intensity._sets import Profile, Rule, kernel_set, partition_set
+from skconf.plotting._intensity import IntensityDisplay
+
+_DURATION = [str, datetime.timedelta, np.timedelta64]
+
+
+class ArgmaxIntensitySet(BaseBoundEstimator):
+    """Confidence set for the times at which the rate of events peaks.
+
+    The events are taken to be a Poisson process, or an independent sample whose
+    modes are wanted. The rate may have any shape: several peaks, a flat top, or no
+    peak at all. The default holds its level at every number of events.
+
+    Parameters
+    ----------
+    method : {"partition", "kernel"}, default="partition"
+        Compare the counts in cells, or an Epanechnikov kernel estimate of the rate.
+    period : {"day", "week", "year"}, float, timedelta or None, default=None
+        The length after which the rate repeats. The three names follow the local
+        clock of the timestamps, and weeks start on Monday. A duration, such as
+        ``"12h"``, is elapsed time. With a number, periods start at its multiples.
+    time_range : tuple (start, end), optional
+        When events were being recorded. Cells that were watched for longer are
+        corrected for it. By default it runs from the first event to the last, or is
+        one whole period if the events fit in one.
+    n_bins : int or "auto", default="auto"
+        The number of cells. "auto" gives the hours of a day, the days of a week,
+        the months of a year, and otherwise 3 to 96 cells, by the number of events.
+        The kernel method uses cells only for ``counts_`` and the plot.
+    bandwidth : float, timedelta or "cv", default="cv"
+        Half the width of the kernel's support, in the unit of X. "cv" chooses it by
+        least-squares cross-validation. A partition uses it for ``bias="lipschitz"``.
+    calibration : {"auto", "exact", "simulated", "asymptotic"}, default="auto"
+        The critical values. "auto" is "exact" for a partition and "simulated" for
+        the kernel. The last two hold only in the limit: for a flat rate "simulated"
+        covers less than the level, and "asymptotic" far more.
+    bias : {"lipschitz", "undersmooth"}, float or None, default=None
+        With None the target is the cell, or kernel window, with the best average.
+        The others aim at the peak of the rate itself: by estimating its steepest
+        slope, by halving the cells' width or the bandwidth, or from a known bound
+        on the slope. That bound is in mean rates per period, so has no unit.
+    simultaneous : bool, default=False
+        Whether to cover all peaks of equal height at once, not each by itself.
+    fixed_size : bool, default=False
+        Whether the number of events was fixed in advance. The exact rule then
+        compares cells in pairs, which is proved for such samples and keeps more.
+    resolution : float, timedelta or "auto", default="auto"
+        The step that the times were rounded down to, or 0. Cells hold whole steps.
+        "auto" looks for a grid when a tenth or more of the times are tied.
+    confidence_level : float, default=0.95
+        The probability that the set holds a peak.
+    n_simulations : int, default=2000
+        The number of draws for simulated critical values.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of those draws.
+    n_jobs : int, optional
+        The number of workers for them. It does not change the result.
+    verbose : bool, default=False
+        Whether to show a progress bar while simulating.
+
+    Attributes
+    ----------
+    intervals_ : DataFrame
+        The set, as rows of ``start`` (included) and ``end``. With a period they are
+        times since its start, and an interval that runs over into the next period
+        has an ``end`` past the period's length.
+    interval_labels_ : list of str
+        The same in words, such as "23:00 to 01:00" or "Thu to Fri".
+    fraction_ : float
+        The share of the period, or else of the time range, that is in the set.
+    n_bins_ : int
+        The number of cells.
+    bin_edges_ : array of shape (n_bins_ + 1,)
+        Their edges, in the terms of ``intervals_``.
+    counts_ : ndarray of shape (n_bins_,)
+        The number of events in each.
+    exposure_ : ndarray of shape (n_bins_,)
+        How many times over each was watched. Cells never watched stay in the set.
+    bandwidth_ : float, Timedelta or None
+        The bandwidth in use, which undersmoothing has halved.
+    lipschitz_ : float
+        The slope that the set allows for; 0 if none.
+    resolution_ : float or Timedelta
+        The rounding step in use.
+    time_range_ : tuple
+        The start and end of observation.
+    period_start_ : float, Timestamp, Timedelta or None
+        The start of the period in which observation began.
+    dispersion_ : float
+        The variance of the counts between periods over their mean: 1 for a Poisson
+        process, and NaN without two whole periods. If it is clearly above 1, ``fit``
+        warns with :class:`~skconf.exceptions.OverdispersionWarning`.
+    calibration_ : {"exact", "simulated", "asymptotic"}
+        The critical values in use.
+    guarantee_ : {"finite-sample", "asymptotic"}
+        "finite-sample" for the exact rule with ``bias`` None or a number.
+    is_empty_ : bool
+        Always False: every rate has a peak.
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        The name of the column, if X was a DataFrame.
+
+    References
+    ----------
+    .. [1] A. Futschik and W.-T. Huang, "Confidence sets for the maximizers of
+       intensity functions", Journal of Statistical Planning and Inference, 2005.
+
+    Examples
+    --------
+    >>> from skconf.datasets import make_arrivals
+    >>> from skconf.intensity import ArgmaxIntensitySet
+    >>> data = make_arrivals(20_000)
+    >>> peak = ArgmaxIntensitySet(period="day", time_range=data.time_range)
+    >>> peak.fit(data.X).interval_labels_
+    ['15:00 to 21:00']
+    >>> peak.contains(["09:00", "17:30"])
+    array([False,  True])
+    >>> peak.predict_bounds(["09:00", "17:30"]).upper.round(2)
+    array([0.44, 1.  ])
+    """
+
+    _parameter_constraints = {
+        "method": [StrOptions({"partition", "kernel"})],
+        "period": [POSITIVE, *_DURATION, None],
+        "time_range": ["array-like", None],
+        "n_bins": [
+            Interval(Integral, 1, MAX_CELLS, closed="both"),
+            StrOptions({"auto"}),
+        ],
+        "bandwidth": [POSITIVE, *_DURATION],
+        "calibration": [StrOptions({"auto", "exact", "simulated", "asymptotic"})],
+        "bias": [StrOptions({"lipschitz", "undersmooth"}), NON_NEGATIVE, None],
+        "simultaneous": ["boolean"],
+        "fixed_size": ["boolean"],
+        "resolution": [NON_NEGATIVE, *_DURATION],
+    }
+
+    def __init__(
+        self,
+        method: str = "partition",
+        *,
+        period: Any = None,
+        time_range: Any = None,
+        n_bins: int | str = "auto",
+        bandwidth: Any = "cv",
+        calibration: str = "auto",
+        bias: str | float | None = None,
+        simultaneous: bool = False,
+        fixed_size: bool = False,
+        resolution: Any = "auto",
+        confidence_level: float = 0.95,
+        n_simulations: int = 2000,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.method = method
+        self.period = period
+        self.time_range = time_range
+        self.n_bins = n_bins
+        self.bandwidth = bandwidth
+        self.calibration = calibration
+        self.bias = bias
+        self.simultaneous = simultaneous
+        self.fixed_size = fixed_size
+        self.resolution = resolution
+        self.confidence_level = confidence_level
+        self.n_simulations = n_simulations
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @property
+    def _target_parameters(self) -> tuple[str, ...]:  # type: ignore[override]
+        fixed = ("period", "time_range", "bias", "simultaneous", "fixed_size")
+        # With no allowance for bias, each way to average has a peak of its own.
+        averaging = ("method", "n_bins", "bandwidth", "resolution")
+        return fixed + averaging if self.bias is None else fixed
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Find the times that could be the peak.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_events,) or (n_events, 1)
+            The times of the events, in any order: numbers, datetimes or durations.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        self._start_fit(X)
+        calibration = self._choose_calibration()
+        leap_day = self.n_bins != "auto" and int(self.n_bins) % 366 == 0
+        events, clock = read_events(X, self.period, leap_day)
+        time_range = read_range(self.time_range, clock)
+        if _outside(events[[0, -1]], time_range).any():
+            _refuse_outside(read_instants(X, clock), time_range, clock)
+        step = self._read_step(clock)
+        record = make_record(events, clock, time_range, step)
+        clock, length = record.clock, record.clock["length"]
+        if record.step > length:
+            raise ValueError(
+                f"resolution={self.resolution!r} is longer than the period or the "
+                "time range. Pass the step that the times were rounded to."
+            )
+
+        bandwidth = self._choose_bandwidth(record)
+        rule = self._make_rule(record, bandwidth, calibration)
+        n_cells = self._count_cells(record)
+        parts = 2 if self.bias == "undersmooth" else 1
+        if self.method == "kernel" and bandwidth is not None:
+            smoothing = Smoothing(n_cells, bandwidth * length)
+            bandwidth /= parts
+            profile = kernel_set(record, bandwidth, rule)
+            edges = cell_edges(record, n_cells, self._plot_parts(n_cells, bandwidth))
+        else:
+            smoothing = Smoothing(n_cells, None)
+            edges = cell_edges(record, n_cells, parts)
+            profile = partition_set(record, edges, rule)
+            self._warn_if_cells_merged(len(edges) - 1, record)
+
+        self._events_, self._clock_ = events, clock
+        self._score_options_ = (time_range, step, tuple(smoothing))
+        self._set_profile(profile)
+        self._set_cells(record, edges)
+        self.bandwidth_ = None
+        if bandwidth is not None:
+            self.bandwidth_ = as_user_lengths([bandwidth * length], clock)[0]
+        self.lipschitz_, self.calibration_ = rule.slope, calibration
+        is_exact = calibration == "exact" and not isinstance(self.bias, str)
+        self.guarantee_ = "finite-sample" if is_exact else "asymptotic"
+        self.is_empty_ = False
+        self._check_dispersion(record, edges)
+        return self
+
+    def contains(self, X: Data) -> BoolArray:
+        """Say whether each time is in the set.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Times of the kind that was fitted. For timestamps with a period, also
+            durations since its start, and for a day times such as ``"09:30"``.
+
+        Returns
+        -------
+        ndarray of bool, of shape (n_queries,)
+            True where the peak could be.
+        """
+        return self.predict_bounds(X).upper == 1
+
+    def predict_bounds(self, X: Data) -> Bounds:
+        """Bound the rate at each time, as a share of the peak rate, from above.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Times, as for :meth:`contains`.
+
+        Returns
+        -------
+        Bounds
+            ``upper`` is 1 on the set and less off it, and ``lower`` is 0. With no
+            period, ``upper`` is infinite outside the time range. The level holds
+            for each time by itself, or for all at once with ``simultaneous=True``.
+        """
+        cells, inside = self._locate(X)
+        upper = np.where(inside, self._upper_[cells], np.inf)
+        return Bounds(np.zeros(len(upper)), upper)
+
+    def predict(self, X: Data) -> FloatArray:
+        """Estimate the rate at each time, as a share of the peak rate.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Times, as for :meth:`contains`.
+
+        Returns
+        -------
+        ndarray of shape (n_queries,)
+            From 0 to 1, and NaN in a part of the period that was never watched.
+            With no period, the value at each end of the time range holds beyond it.
+        """
+        cells = self._locate(X)[0]
+        return self._rate_[cells] / (np.nanmax(self._rate_) or 1)
+
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return the least-squares criterion on held-out events; larger is better.
+
+        It is twice the mean of the estimated density at X, less the integral of its
+        square. The period is the unit of time, so a constant estimate scores 1.
+
+        Unshuffled folds of sorted times are blocks of time, which the fit mistakes
+        for a lull. Such a block is put back among the fitted events, and its events
+        are held out one at a time. The mean over the folds is then leave-one-out
+        cross-validation, and a grid search needs no shuffling.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_events,) or (n_events, 1)
+            Events that were not fitted.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        float
+            The criterion for ``n_bins`` or ``bandwidth``, before any undersmoothing.
+        """
+        check_is_fitted(self)
+        self._check_query_names(X)
+        clock, (time_range, step, smoothing) = self._clock_, self._score_options_
+        held = read_instants(X, clock)
+        if not clock["periodic"]:
+            _refuse_outside(held, time_range, clock)
+        return least_squares_score(
+            self._events_, np.sort(held), clock, time_range, step, Smoothing(*smoothing)
+        )
+
+    def plot(self, ax: Any = None) -> IntensityDisplay:
+        """Shade the set over the counts.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        IntensityDisplay
+            The drawn display.
+        """
+        return IntensityDisplay.from_estimator(self, ax=ax)
+
+    def _display_arguments(self) -> dict[str, Any]:
+        """What `IntensityDisplay` draws, with counts brought to the mean exposure."""
+        clock, edges = self._clock_, self._edges_
+        watched = self.exposure_ * np.diff(self._cell_edges_)
+        typical = watched[watched > 0].mean()
+        is_even = np.ptp(watched) < 1e-6 * typical
+        curve = None
+        if self._score_options_[2][1] is not None:
+            centres = as_user_positions((edges[:-1] + edges[1:]) / 2, clock)
+            curve = (centres, self._rate_ * typical / watched.sum())
+        spans = merge_cells(self._upper_ == 1, edges, periodic=False)
+        name = self._feature_label("time")
+        return {
+            "bin_edges": self.bin_edges_,
+            "counts": self.counts_ * typical / np.where(watched > 0, watched, np.nan),
+            "starts": as_user_positions(spans[:, 0], clock),
+            "ends": as_user_positions(spans[:, 1], clock),
+            "curve": curve,
+            "clock": clock_face(clock),
+            "confidence_level": self.confidence_level,
+            "xlabel": f"{name} within the period" if clock["periodic"] else name,
+            "ylabel": "events per cell" + ("" if is_even else ", at equal exposure"),
+        }
+
+    def _locate(self, X: Data) -> tuple[IntArray, BoolArray]:
+        check_is_fitted(self)
+        self._check_query_names(X)
+        points = read_positions(X, self._clock_)
+        return cell_of(points, self._edges_), is_inside(points, self._clock_)
+
+    def _choose_calibration(self) -> str:
+        if self.calibration == "auto":
+            return "exact" if self.method == "partition" else "simulated"
+        if self.calibration == "exact" and self.method == "kernel":
+            raise ValueError(
+                "calibration='exact' exists only for method='partition'. Use that, or "
+                "calibration='simulated' with the kernel."
+            )
+        return self.calibration
+
+    def _read_step(self, clock: Clock) -> float | None:
+        if isinstance(self.resolution, str) and self.resolution == "auto":
+            return None
+        if not self.resolution:
+            return 0.0
+        return read_length(self.resolution, clock, "resolution")
+
+    def _choose_bandwidth(self, record: Record) -> float | None:
+        """The bandwidth as a share of the period, or None if nothing needs it."""
+        is_needed = self.method == "kernel" or self.bias == "lipschitz"
+        if isinstance(self.bandwidth, str) and self.bandwidth == "cv":
+            return cross_validated_bandwidth(record) if is_needed else None
+        clock = record.clock
+        share = read_length(self.bandwidth, clock, "bandwidth") / clock["length"]
+        if not LEAST_BANDWIDTH <= share <= 1:
+            problem = "longer than" if share > 1 else f"under {LEAST_BANDWIDTH:g} of"
+            raise ValueError(
+                f"bandwidth={self.bandwidth!r} is {problem} the "
+                f"{'period' if clock['periodic'] else 'time range'} "
+                f"({as_user_lengths([clock['length']], clock)[0]}). Pass a "
+                f"{'shorter' if share > 1 else 'longer'} one, or 'cv'."
+            )
+        return share if is_needed else None
+
+    def _make_rule(
+        self, record: Record, bandwidth: float | None, calibration: str
+    ) -> Rule:
+        slope = 0.0 if isinstance(self.bias, str) else float(self.bias or 0)
+        if self.bias == "lipschitz" and bandwidth is not None:
+            slope = steepest_slope(record, bandwidth)
+        seed = resolve_seed(self.random_state)
+        return Rule(
+            calibration=calibration,
+            level=float(self.confidence_level),
+            simultaneous=bool(self.simultaneous),
+            fixed_size=bool(self.fixed_size),
+            slope=slope,
+            simulation=Simulation(self.n_simulations, seed, self.n_jobs, self.verbose),
+        )
+
+    def _count_cells(self, record: Record) -> int:
+        if self.n_bins == "auto":
+            return default_cell_count(record.clock, len(record.positions))
+        return int(self.n_bins)
+
+    def _plot_parts(self, n_cells: int, bandwidth: float) -> int:
+        """Into how many parts to cut default cells, for bars as fine as the curve."""
+        if self.n_bins != "auto":
+            return 1
+        wanted = min(1 / bandwidth, 200) / n_cells
+        return max(parts for parts in (1, 2, 4, 12, 24) if parts <= max(wanted, 1))
+
+    def _set_profile(self, profile: Profile) -> None:
+        self._edges_, self._rate_, self._upper_ = profile
+        clock = self._clock_
+        spans = merge_cells(profile.upper == 1, profile.edges, clock["periodic"])
+        starts, ends = (as_user_positions(column, clock) for column in spans.T)
+        self.intervals_ = pd.DataFrame({"start": starts, "end": ends})
+        self.interval_labels_ = interval_labels(spans, clock)
+        self.fraction_ = float(np.diff(spans).sum() / clock["length"])
+
+    def _set_cells(self, record: Record, edges: FloatArray) -> None:
+        clock = record.clock
+        self._cell_edges_, self.n_bins_ = edges, len(edges) - 1
+        self.bin_edges_ = as_user_positions(edges, clock)
+        self.counts_ = tally(record.sorted_positions, edges).astype(np.int64)
+        watched = exposure(record, edges) * (record.end - record.start)
+        self.exposure_ = np.round(watched / np.diff(edges), 9)
+        self.resolution_ = as_user_lengths([record.step], clock)[0]
+        self.time_range_ = tuple(as_user_instants([record.start, record.end], clock))
+        self.period_start_ = None
+        if clock["periodic"]:
+            reading = record.stretches[:1, 0] // clock["length"] * clock["length"]
+            start = instants_at(reading, record.start, clock)
+            self.period_start_ = as_user_instants(start, clock)[0]
+
+    def _warn_if_cells_merged(self, n_cells: int, record: Record) -> None:
+        if self.n_bins != "auto" and n_cells < int(self.n_bins):
+            step = as_user_lengths([record.step or 1], record.clock)[0]
+            warnings.warn(
+                f"The times come in steps of {step}, so they fill {n_cells} cells, "
+                f"not n_bins={self.n_bins}. Ask for fewer cells, or pass "
+                "resolution=0 if the times are exact.",
+                ApproximationWarning,
+                stacklevel=3,
+            )
+
+    def _check_dispersion(self, record: Record, edges: FloatArray) -> None:
+        self.dispersion_, is_excessive = dispersion(record, edges)
+        if is_excessive:
+            warnings.warn(
+                f"The counts are overdispersed: from one period to the next their "
+                f"variance is {self.dispersion_:,.1f} times that of a Poisson "
+                "process, so the set may be too small. Fit like periods apart (such "
+                "as working days), use a longer period, or count each burst of "
+                "events once.",
+                OverdispersionWarning,
+                stacklevel=3,
+            )
+
+
+def _outside(instants: Instants, time_range: tuple[Any, Any]) -> BoolArray:
+    start, end = time_range
+    early = instants < (instants.min() if start is None else start)
+    return early | (instants > (instants.max() if end is None else end))
+
+
+def _refuse_outside(
+    instants: Instants, time_range: tuple[Any, Any], clock: Clock
+) -> None:
+    refuse(
+        _outside(instants, time_range),
+        as_user_instants(instants, clock),
+        "X",
+        "outside time_range",
+        "Widen time_range, or drop those events.",
+    )

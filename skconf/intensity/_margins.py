@@ -1,0 +1,122 @@
+"""Futschik and Huang's critical values, as margins in the unit of the rate.
+
+A point stays in the set when its rate is within its margin of the highest rate.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from skconf._calibration import draws_for_level, simulate
+from skconf._typing import FloatArray
+from skconf.intensity._kernel import (
+    CELLS_PER_BANDWIDTH,
+    Grid,
+    convolve,
+    kernel_weights,
+    per_exposure,
+)
+
+MAX_SIMULATED_VALUES = 10**8
+_MIN_NODES = 96
+
+
+class Simulation(NamedTuple):
+    n_simulations: int
+    seed: int
+    n_jobs: int | None
+    verbose: bool | int
+
+
+def asymptotic_margins(
+    rate: FloatArray,
+    variance: FloatArray,
+    n_cells: float,
+    alpha: float,
+    simultaneous: bool,
+) -> FloatArray:
+    """The margins from q = sqrt(2 log k) + z, for a rate with this variance factor."""
+    if simultaneous:
+        alpha /= max(n_cells, 2)
+    q = math.sqrt(2 * math.log(n_cells)) - special.ndtri(alpha)
+    top = np.argmax(rate)
+    return max(q, 0) * np.sqrt(rate[top] * (variance + variance[top]) / 2)
+
+
+def simulated_margins(
+    grid: Grid,
+    bandwidth: float | None,
+    level: float,
+    simultaneous: bool,
+    simulation: Simulation,
+) -> FloatArray:
+    """The margins from q*: quantiles of how far the noise falls below its maximum.
+
+    With no bandwidth, the cells of `grid` are those of a partition.
+    """
+    size = len(grid.counts)
+    merged = 1 if bandwidth is None else _cells_per_node(size, bandwidth)
+    nodes = Grid(
+        grid.counts.reshape(-1, merged).sum(axis=1),
+        grid.exposure.reshape(-1, merged).sum(axis=1),
+        grid.periodic,
+    )
+    n_nodes = len(nodes.counts)
+    n_draws = draws_for_level(simulation.n_simulations, level)
+    if n_draws * n_nodes > MAX_SIMULATED_VALUES:
+        raise ValueError(
+            f"{n_draws:,} simulations at {n_nodes:,} points are past the limit of "
+            f"{MAX_SIMULATED_VALUES:,} values. Lower n_simulations, use fewer cells "
+            "or a wider bandwidth, or pass calibration='asymptotic'."
+        )
+    shortfalls = simulate(
+        _draw_shortfalls,
+        nodes,
+        bandwidth,
+        simultaneous,
+        **simulation._replace(n_simulations=n_draws)._asdict(),
+        chunk_size=min(500, max(2**19 // n_nodes, 1)),
+        cache=False,
+    )
+    rank = min(math.ceil(level * (n_draws + 1)), n_draws) - 1
+    margins = np.concatenate(
+        [
+            np.partition(shortfalls[:, first : first + 256].T.copy(), rank)[
+                :, rank
+            ].astype(float)
+            for first in range(0, shortfalls.shape[1], 256)
+        ]
+    )
+    if simultaneous:
+        return np.full(size, margins[0])
+    centres = (np.flatnonzero(nodes.exposure) + 0.5) * merged - 0.5
+    period = size if grid.periodic else None
+    return np.interp(np.arange(size), centres, margins, period=period)
+
+
+def _cells_per_node(size: int, bandwidth: float) -> int:
+    """The noise is as smooth as the kernel, so a coarser grid finds its maximum."""
+    most = max(int(size * min(bandwidth / CELLS_PER_BANDWIDTH, 1 / _MIN_NODES)), 1)
+    return next(merged for merged in range(most, 0, -1) if size % merged == 0)
+
+
+def _draw_shortfalls(
+    rng: np.random.Generator,
+    size: int,
+    nodes: Grid,
+    bandwidth: float | None,
+    simultaneous: bool,
+) -> Any:
+    # Increments of a Brownian bridge, run on the empirical distribution function.
+    noise = rng.standard_normal((size, len(nodes.counts))) * np.sqrt(nodes.counts)
+    total = max(nodes.counts.sum(), 1)
+    noise -= noise.sum(axis=1, keepdims=True) * (nodes.counts / total)
+    watched = nodes.exposure
+    if bandwidth is not None:
+        weights = kernel_weights(nodes, bandwidth)
+        noise, watched = convolve(noise, weights), convolve(watched, weights)
+    noise = per_exposure(noise, watched, nodes).compress(nodes.exposure > 0, axis=1)
+    lowest = noise.min(axis=1, keepdims=True) if simultaneous else noise
+    return (noise.max(axis=1, keepdims=True) - lowest).astype(np.float32)
