@@ -18,7 +18,7 @@ _LONGEST_SHOWN = 100
 
 def shown(cell: Any) -> str:
     """A cell or a line as an error quotes it."""
-    text = str(cell).strip()
+    text = " ".join(map(str, cell)) if isinstance(cell, tuple) else str(cell).strip()
     return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
 
 

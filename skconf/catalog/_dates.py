@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, FloatArray, IntArray
-from skconf.catalog._cells import MEND_ROW, plain, refuse_cells
+from skconf.catalog._cells import plain, refuse_cells
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november "
@@ -57,11 +57,10 @@ def read_dates(cells: pd.Series, dayfirst: bool | None = None) -> IntArray:
         "Write it like 2024-03-31 09:00:00, with the year in full and any zone as an "
         "offset like +01:00, or remove that row.",
     )
-    swap = is_open == 1
+    is_open = is_open == 1
     if dayfirst is None:
-        dayfirst = _is_day_first(cells[swap], first[swap], second[swap])
-    swap &= dayfirst
-    month, day = np.where(swap, second, first), np.where(swap, first, second)
+        dayfirst = _is_day_first(cells[is_open], first[is_open], second[is_open])
+    month, day = np.where(is_open & dayfirst, [second, first], [first, second])
     local = from_fields(cells, year, month, day, hour, minute, seconds)
     return local - offset.astype(np.int64) * 60_000_000
 
@@ -83,11 +82,10 @@ def from_fields(
     valid &= _is_whole(day, 1, 31) & _is_whole(hour, 0, 24) & _is_whole(minute, 0, 60)
     valid &= (second >= 0) & (second < 61) & ((hour < 24) | (minute + second == 0))
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
-    days = months.view("M8[M]").astype("M8[D]") + np.where(valid, day - 1, 0).astype(
-        np.int64
-    )
+    days = months.view("M8[M]").astype("M8[D]")
+    days += np.where(valid, day - 1, 0).astype(np.int64)
     valid &= days.astype("M8[M]").view(np.int64) == months
-    refuse_cells(~valid, cells, "is not on the calendar or the clock", MEND_ROW)
+    refuse_cells(~valid, cells, "is not on the calendar or the clock")
     clock = np.rint(((hour * 60 + minute) * 60 + second) * 1e6).astype(np.int64)
     return days.astype("M8[us]").view(np.int64) + clock
 

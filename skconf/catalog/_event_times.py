@@ -158,10 +158,10 @@ class EventTimes(TransformerMixin, _Estimator):
             The name.
         """
         check_is_fitted(self)
-        fitted = getattr(self, "feature_names_in_", input_features)
-        if input_features is not None and list(input_features) != list(fitted):
+        fitted = list(getattr(self, "feature_names_in_", []))
+        if input_features is not None and fitted and list(input_features) != fitted:
             raise ValueError(
-                f"input_features is not equal to feature_names_in_, {list(fitted)}. "
+                f"input_features is not equal to feature_names_in_, {fitted}. "
                 "Leave it out."
             )
         return np.array(["elapsed_time"], dtype=object)

@@ -119,7 +119,10 @@ def _event_times(frame: pd.DataFrame) -> IntArray:
         # Beside a year column, elapsed times would pass for a time of day.
         return read_instants(frame[label], subject)
     positions = pd.RangeIndex(len(frame), name="position")
-    return read_times(frame.set_axis(positions)).microseconds
+    times = read_times(frame.set_axis(positions))
+    if set(times.precision or ()) == {"year"}:
+        raise _no_column(frame, "time")
+    return times.microseconds
 
 
 def _is_dated(column: pd.Series) -> bool:

@@ -28,10 +28,11 @@ _CSEP = "longitude latitude magnitude time depth catalog_id event_id"
 
 
 class Layout(NamedTuple):
-    start: int  # the index of the first line below the header
+    start: int  # the index of the first line that may be an event
     separator: str
     header: list[str]
     format: str = "table"
+    header_line: str | None = None
 
 
 def is_comment(line: str) -> bool:
@@ -57,37 +58,53 @@ def find_layout(
     """The layout of a table with a header, with `names`, or of a known format."""
     head = [line[:_LONGEST_LINE] for line in lines[:_LINES_SEARCHED]]
     if names is not None:
-        layout = _with_names(head, names)
-    else:
-        found = _with_header(head, renames)
-        if found is None or _missing(found, renames) or format == "zmap":
-            found = _without_header(head, format) or found
-        if found is None:
-            raise ValueError(
-                f"No catalog was found in the first {_LINES_SEARCHED:,} lines: no "
-                "header names a time, a latitude, a longitude and a magnitude, and the "
-                f"rows are not in a known format (format={format!r}). The file starts "
-                f"with {shown(next(filter(str.strip, lines)))}. Name its columns with "
-                "columns={'its name': 'time', ...}, or, if it has no header, with "
-                "columns=['time', 'latitude', ...]."
-            )
-        layout = found
-    refuse_rows_above(lines[: layout.start])
-    return layout
+        return _from_first_row(head, _with_names(head, names))
+    headed = _with_header(head, renames)
+    may_be_bare = headed is None or _missing(headed, renames)
+    if may_be_bare and (bare := _without_header(head, format)):
+        return _from_first_row(head, bare)
+    if headed is None:
+        raise ValueError(
+            f"No catalog was found in the first {_LINES_SEARCHED:,} lines: no header "
+            "names a time, a latitude, a longitude and a magnitude, and the rows are "
+            f"not in a known format (format={format!r}). The file starts with "
+            f"{shown(next(filter(str.strip, lines)))}. Name its columns with "
+            "columns={'its name': 'time', ...}, or, if it has no header, with "
+            "columns=['time', 'latitude', ...]."
+        )
+    for index, line in enumerate(head[: headed.start - 1]):
+        if fits_as_row(line, headed) and not is_comment(line):
+            raise _no_title(index, line, "stands above the header")
+    return headed
 
 
-def refuse_rows_above(lines: list[str]) -> None:
-    """A title is skipped, but an event must not be taken for one."""
-    for number, line in enumerate(lines, start=1):
+def fits_as_row(line: str, layout: Layout) -> bool:
+    """Whether a line has the table's width, and numbers enough for an event."""
+    cells = split(line[:_LONGEST_LINE], layout.separator)
+    return len(cells) == len(layout.header) and count_numbers(cells) >= 3
+
+
+def refuse_broken_rows(titles: list[str]) -> None:
+    """With no header to end the titles, a broken first row must not pass for one."""
+    for index, line in enumerate(titles):
         words = re.findall(r'[^\s,;|"]+', line)
-        numbers = count_numbers(words)
-        is_row = numbers >= max(4, len(words) / 3) or 2 < numbers == len(words)
-        if is_row and not is_comment(line):
-            raise ValueError(
-                f"The text at line {number}, {shown(line)}, looks like an event, but "
-                "is broken or stands above the header. Mend or remove it; if it is a "
-                "title, start it with #."
-            )
+        if count_numbers(words) >= max(2, len(words) / 2) and not is_comment(line):
+            raise _no_title(index, line, "is not like the rows below it")
+
+
+def _no_title(index: int, line: str, problem: str) -> ValueError:
+    return ValueError(
+        f"The text at line {index + 1}, {shown(line)}, looks like an event but "
+        f"{problem}. Mend or remove it; if it is a title, start it with #."
+    )
+
+
+def _from_first_row(lines: list[str], layout: Layout) -> Layout:
+    """Start at the first row of a table with no header, even if that one is odd."""
+    rows = (i for i in range(layout.start) if fits_as_row(lines[i], layout))
+    start = next(rows, layout.start)
+    refuse_broken_rows(lines[:start])
+    return layout._replace(start=start)
 
 
 def _splits(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
@@ -111,12 +128,12 @@ def _with_header(lines: list[str], renames: Mapping[str, str]) -> Layout | None:
             row = lines[index]
             if any(named == 4 for named, _ in candidates):
                 break
-        elif not is_comment(lines[index]) and count_numbers(cells) > 1:
-            continue
         else:
             if cells[0] in ("#", "%") and separator == " ":
                 cells = cells[1:]
-            layout = _as_known(Layout(index + 1, separator, cells))
+            layout = _as_known(
+                Layout(index + 1, separator, cells, "table", lines[index])
+            )
             if named := 4 - len(_missing(layout, renames)):
                 candidates.append((named, layout))
 
@@ -158,8 +175,9 @@ def _format_of_row(cells: list[str]) -> tuple[str, list[str]] | None:
     while len(cells) > 7 and not cells[-1]:
         cells = cells[:-1]
     width = len(cells)
-    n_numbers = count_numbers(cells) + sum(cell.lower() == "nan" for cell in cells)
-    if 9 <= width <= 13 and n_numbers == width and ":" not in "".join(cells):
+    known = [cell for cell in cells if cell.lower() not in ("", "nan")]
+    is_numeric = count_numbers(known) == len(known) >= 3 and ":" not in "".join(known)
+    if 9 <= width <= 13 and is_numeric:
         return "zmap", _ZMAP.split()[:width]
     if width == 7 and count_numbers(cells[:2]) == 2 and looks_like_date(cells[3]):
         return "csep", _CSEP.split()

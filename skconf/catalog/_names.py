@@ -113,7 +113,7 @@ def _matches(labels: list[Hashable], name: str) -> list[Hashable]:
 
 
 def _tidy(label: str) -> str:
-    return " ".join(label.lstrip("#% ").lower().split())
+    return "_".join(label.lstrip("#% ").lower().split())
 
 
 def _distinct(labels: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skconf.catalog._cells import read_numbers, refuse_cells
-from skconf.catalog._layout import is_comment, refuse_rows_above
+from skconf.catalog._layout import is_comment, refuse_broken_rows
 from skconf.catalog._table import is_filler
 
 # Neighbours touch ("7.80-117", "6.00123"), so the decimals mark where a field ends.
@@ -35,7 +35,8 @@ def read_scsn(lines: list[str]) -> pd.DataFrame:
         i for i, line in enumerate(lines) if _HEADER.match(line) or _ROW.match(line)
     )
     start = next(starts, 0)
-    refuse_rows_above(lines[:start])
+    if not _HEADER.match(lines[start]):
+        refuse_broken_rows(lines[:start])
     numbered = {
         number: line
         for number, line in enumerate(lines[start:], start=start + 1)

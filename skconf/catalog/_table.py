@@ -11,8 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from skconf._typing import BoolArray
 from skconf.catalog._cells import MEND_ROW, refuse_cells, shown
-from skconf.catalog._layout import Layout, count_numbers, is_comment, split
+from skconf.catalog._layout import Layout, fits_as_row, is_comment
 
 # Empty rows, rules, code fences, and what SCEDC's search page puts round a listing.
 _FILLER = re.compile(
@@ -60,15 +61,14 @@ def read_table(lines: list[str], layout: Layout) -> pd.DataFrame:
 def _rows(lines: list[str], layout: Layout) -> Iterator[tuple[int, int, str]]:
     """Each event's line number, count of fields and text."""
     separator, width = layout.separator, len(layout.header)
-    # Files joined end to end repeat their header.
-    header = lines[layout.start - 1] if layout.start else None
     numbered = enumerate(lines[layout.start :], start=layout.start + 1)
     for number, line in numbered:
         if not line[:1].isdigit():
-            if line == header or is_filler(line):
+            # Files joined end to end repeat their header.
+            if line == layout.header_line or is_filler(line):
                 continue
             if is_comment(line):
-                _refuse_hidden_row(number, line, separator, width)
+                _refuse_hidden_row(number, line, layout)
                 continue
         if separator == " ":
             line = " ".join(line.split())
@@ -89,13 +89,7 @@ def _quoted_row(
         for _, following in rest:
             parts.append(following)
             # An open quote would swallow the events below it.
-            if (
-                sum(
-                    part.count(separator) >= width - 1
-                    for part in parts[:1] + parts[-1:]
-                )
-                > 1
-            ):
+            if min(line.count(separator), following.count(separator)) >= width - 1:
                 break
             yield following
         raise csv.Error
@@ -110,19 +104,17 @@ def _quoted_row(
     return len(cells), "\n".join(parts)
 
 
-def _refuse_hidden_row(number: int, line: str, separator: str, width: int) -> None:
+def _refuse_hidden_row(number: int, line: str, layout: Layout) -> None:
     """A row may start with #, as in #N/A, and must not vanish as a comment."""
-    if len(line) < csv.field_size_limit():
-        cells = split(line, separator)
-        if len(cells) == width and count_numbers(cells) >= 3:
-            raise ValueError(
-                f"The row at line {number}, {shown(line)}, starts like a comment but "
-                "has the fields of an event. Remove the row, or its first character."
-            )
+    if fits_as_row(line, layout):
+        raise ValueError(
+            f"The row at line {number}, {shown(line)}, starts like a comment but has "
+            "the fields of an event. Mend its first field, or remove the row."
+        )
 
 
 def _refuse_widths(
-    bad: np.ndarray, widths: list[int], rows: pd.Series, expected: int
+    bad: BoolArray, widths: list[int], rows: pd.Series, expected: int
 ) -> None:
     found = widths[int(np.argmax(bad))]
     remedy = MEND_ROW

@@ -1,20 +1,22 @@
 """Event times from a table: one column, a date and a clock, or calendar fields."""
 
 import re
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skconf._typing import FloatArray, IntArray
+from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.catalog._cells import read_numbers, refuse_cells, shown
 from skconf.catalog._dates import from_fields, looks_like_date, read_dates
 from skconf.catalog._names import find_column
 
 _FIELDS = ("year", "month", "day", "hour", "minute", "second", "microsecond")
 _CLOCK = re.compile(r"\s*\d{1,2}:\d\d(:\d\d([.,]\d*)?)?\s*")
+_NUMBER = re.compile(r"\s*-?\d+([.,]\d*)?([eE]\+?\d+)?(\s+[\d:.]+)?\s*")
 _SAMPLE = 20
+_DAY = 86_400_000_000
 
 
 class Times(NamedTuple):
@@ -59,22 +61,26 @@ def _holds_dates(cells: pd.Series) -> bool:
 def _from_text(
     table: pd.DataFrame, sources: list[Hashable], dayfirst: bool | None, decimal: str
 ) -> Times:
-    cells = as_text(table[sources[0]])
+    cells, precision = as_text(table[sources[0]]), None
     if len(sources) == 2:
-        cells = cells.str.strip() + " " + as_text(table[sources[1]]).str.strip()
+        clock = as_text(table[sources[1]]).str.strip()
+        cells = cells.str.strip() + " " + clock
+        if (clock == "").any():
+            precision = ["second" if text else "day" for text in clock]
     _refuse_plain_numbers(cells)
     microseconds = read_dates(cells, dayfirst)
-    if (microseconds % 86_400_000_000).any():
-        return Times(microseconds, sources)
+    if "time" in sources or (microseconds % _DAY).any():
+        return Times(microseconds, sources, precision)
     if find_column(table.columns, "hour") is None:
-        _refuse_unread_clock(table, sources)
-        return Times(microseconds, sources)
+        _refuse_unread_clock(table, sources, _CLOCK.fullmatch)
+        return Times(microseconds, sources, precision)
     labels, fields = _read_fields(table, _FIELDS[3:], decimal)
-    ones = np.ones(len(table))
-    clock = from_fields(
-        _joined(table, labels), 1970 * ones, ones, ones, *_clock(fields)
+    year, month, day = np.outer([1970.0, 1, 1], np.ones(len(table)))
+    microseconds += from_fields(
+        _joined(table, labels), year, month, day, *_clock(fields)
     )
-    return Times(microseconds + clock, sources + labels)
+    precision = _precision({"day": day} | fields, False)
+    return Times(microseconds, sources + labels, precision)
 
 
 def _from_calendar(table: pd.DataFrame, clock: Hashable, decimal: str) -> Times:
@@ -99,10 +105,12 @@ def _from_calendar(table: pd.DataFrame, clock: Hashable, decimal: str) -> Times:
     )
     is_decimal = np.isnan(month) & (fields["year"] != year)
     microseconds[is_decimal] = _from_decimal_years(fields["year"][is_decimal])
-    precision = _precision(fields, is_decimal)
+    precision = _precision(fields | {"month": month, "day": day}, is_decimal)
     if clock is None:
         if "hour" not in fields:
-            _refuse_unread_clock(table, labels)
+            # A year beside an unrecognised timestamp is not the event's time.
+            find_clock = _CLOCK.fullmatch if "day" in fields else _CLOCK.search
+            _refuse_unread_clock(table, labels, find_clock)
         return Times(microseconds, labels, precision)
     dates = np.datetime_as_string(microseconds.view("M8[us]"), unit="D").astype(object)
     cells = dates + " " + as_text(table[clock])
@@ -153,10 +161,10 @@ def _from_decimal_years(years: FloatArray) -> IntArray:
 
 
 def _precision(
-    fields: dict[str, FloatArray], is_decimal: np.ndarray
+    fields: dict[str, FloatArray], is_exact: BoolArray | bool
 ) -> list[str] | None:
     names = [name for name in _FIELDS[:6] if name in fields]
-    known = ~np.isnan([fields[name] for name in names]) | is_decimal
+    known = ~np.isnan([fields[name] for name in names]) | is_exact
     if known.all():
         return None
     return [names[count - 1] for count in known.cumprod(axis=0).sum(axis=0)]
@@ -170,12 +178,9 @@ def _joined(table: pd.DataFrame, labels: list[Hashable]) -> pd.Series:
 
 def _refuse_plain_numbers(cells: pd.Series) -> None:
     sample = cells.iloc[:_SAMPLE]
-    is_number = re.compile(r"\s*-?[\d.,e+]+(\s+[\d:.]+)?\s*").fullmatch
-    if all(
-        is_number(text) and "." * 2 not in re.sub(r"\d", "", text) for text in sample
-    ):
+    if all(map(_NUMBER.fullmatch, sample)) and not _holds_dates(sample):
         refuse_cells(
-            np.array([not _holds_dates(sample)]),
+            np.array([True]),
             cells,
             "is a plain number, whose unit and origin are unknown",
             "Convert the column with pd.to_datetime, stating its unit; or, if it holds "
@@ -183,12 +188,14 @@ def _refuse_plain_numbers(cells: pd.Series) -> None:
         )
 
 
-def _refuse_unread_clock(table: pd.DataFrame, sources: list[Hashable]) -> None:
+def _refuse_unread_clock(
+    table: pd.DataFrame, sources: list[Hashable], find_clock: Callable[[str], Any]
+) -> None:
     """Dates alone must not pass for midnight while a column holds the time of day."""
     for label, cell in table.iloc[0].items():
-        if label not in sources and _CLOCK.fullmatch(str(cell)):
+        if label not in sources and find_clock(str(cell)):
             raise ValueError(
-                f"The dates have no time of day, and the column {label!r} looks like "
-                f"one ({shown(cell)}). If it is in UTC, name it with "
-                f"columns={{{label!r}: 'time'}}."
+                f"The dates have no time of day, but the column {label!r} has one "
+                f"({shown(cell)}). Give the name 'time' to the column that holds the "
+                f"event's time in UTC, as in columns={{{label!r}: 'time'}}."
             )
