@@ -109,6 +109,15 @@ class CatalogDeclusterer(BaseDeclusterer):
         return self._displays[kind].from_estimator(self, ax=ax)
 
     def _keep_mask(self, catalog: pd.DataFrame) -> BoolArray:
+        # The fitted events get the fitted answer, which a search with a time limit
+        # or a fresh random seed might not find again.
+        if np.shape(catalog)[:1] == self.keep_.shape:
+            events, rows = ordered_events(catalog)
+            if all(
+                np.array_equal(column, self._events_[name], equal_nan=True)
+                for name, column in events._asdict().items()
+            ):
+                return by_row(self._events_["keep"], rows)
         return clone(self).fit(catalog).keep_
 
     def _set_labels(self, clusters: IntArray, rows: IntArray) -> None:

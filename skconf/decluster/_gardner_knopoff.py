@@ -63,8 +63,8 @@ default="table"
     .. [1] J. K. Gardner and L. Knopoff (1974). Is the sequence of earthquakes in
        Southern California, with aftershocks removed, Poissonian? Bulletin of the
        Seismological Society of America 64, 1363-1367.
-    .. [2] B. Luen and P. B. Stark (2012). Poisson tests of declustered catalogues.
-       Geophysical Journal International 189, 691-700.
+    .. [2] B. Luen and P. B. Stark (2011). Declustering and Poisson tests.
+       Manuscript, University of California, Berkeley.
 
     Examples
     --------

@@ -64,9 +64,6 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
     .. [1] I. Zaliapin, A. Gabrielov, V. Keilis-Borok and H. Wong (2008). Clustering
        analysis of seismicity and aftershock identification. Physical Review
        Letters 101, 018501.
-    .. [2] I. Zaliapin and Y. Ben-Zion (2013). Earthquake clusters in southern
-       California I: identification and stability. Journal of Geophysical Research:
-       Solid Earth 118, 2847-2864.
 
     Examples
     --------
