@@ -16,6 +16,12 @@ PURPLE = "#CC79A7"
 GREY = "#777777"
 
 
+def curve_style(number: int) -> dict[str, str]:
+    """The colour and dashes of a user's curve laid over a band."""
+    colors, dashes = ("black", GREEN, PURPLE, ORANGE), ("--", "-.", ":")
+    return {"color": colors[number % 4], "linestyle": dashes[number % 3]}
+
+
 def get_axes(ax: Any = None) -> Any:
     """Return `ax`, or the axes of a new figure."""
     if ax is not None:

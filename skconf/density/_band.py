@@ -1,0 +1,427 @@
+"""The confidence band for a density with a known shape."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from skconf._typing import Data, FloatArray, Seed
+from skconf._validation import from_axis, on_axis
+from skconf.base import BaseBoundEstimator, Bounds
+from skconf.density._arguments import (
+    CONSTRAINTS,
+    Sample,
+    read_sample,
+    simulation_options,
+)
+from skconf.density._closed_form import fewest_modes
+from skconf.density._envelope import build_envelope, evaluate_envelope
+from skconf.density._grenander import grenander
+from skconf.density._solve import Solution, solve
+from skconf.density._weights import Weight, evaluate
+from skconf.exceptions import VacuousBoundWarning
+from skconf.plotting import BandDisplay
+from skconf.plotting._style import curve_style, get_axes
+
+_MAX_RUG = 2_000
+
+
+class ShapeRestrictedDensityBand(BaseBoundEstimator):
+    """A simultaneous confidence band for a monotone, unimodal or k-modal density.
+
+    With probability at least `confidence_level` the band holds the density at every
+    x at once, for any sample size. It assumes independent draws and the shape, and
+    no smoothness. Read more in :doc:`/density`.
+
+    Parameters
+    ----------
+    shape : {"unimodal", "decreasing", "increasing", "multimodal"}, default="unimodal"
+        The assumed shape. ``"multimodal"`` means at most `n_modes` modes.
+    n_modes : int, optional
+        The most modes, for ``shape="multimodal"``.
+    support : (start, end), optional
+        Where the density can be positive; an end may be infinite or None. A
+        decreasing density peaks at a finite `start`, and an increasing one at a
+        finite `end`, unless `mode` says otherwise.
+    mode : point or (start, end), optional
+        The mode, or an interval known to hold it. For a monotone shape this is the
+        end of the support at which the density peaks.
+    flat_top : bool, default=False
+        Whether a unimodal density is at its highest on all of the interval `mode`.
+        The upper bound is then finite there.
+    weight : callable or frozen scipy distribution, optional
+        A positive function w. The shape then applies to f / w; the bounds are still
+        on f.
+    region : {"auto", "multiscale", "spacings", "ks"}, default="auto"
+        What the data are taken to say about the distribution. ``"multiscale"`` uses
+        intervals of all sizes, ``"spacings"`` blocks of `bandwidth` points, and
+        ``"ks"`` the Kolmogorov-Smirnov distance. ``"auto"`` is ``"spacings"`` if a
+        bandwidth is given, else ``"multiscale"``.
+    bandwidth : int, optional
+        The points in a block, the paper's K. Any value chosen before seeing the data
+        is valid; to try several, use :class:`~skconf.SimultaneousBandSearch`. By
+        default ``"spacings"`` takes ``(n**2 * log(n)) ** (1 / 3) / 4``.
+    resolution : float, duration or "auto", default="auto"
+        The step that the data were rounded to, or 0 for none. ``"auto"`` reads it
+        from tied values.
+    rounding : {"any", "nearest", "down", "up"}, default="any"
+        How they were rounded. ``"any"`` gives a band that is valid for each of the
+        three; naming the right one narrows it.
+    solver : {"auto", "lp"}, default="auto"
+        ``"lp"`` solves the paper's linear programs. On the spacings region ``"auto"``
+        gives the same band much faster; on the others its band is a little wider.
+    confidence_level : float, default=0.95
+        The least probability that the band holds the whole density.
+    n_simulations : int, optional
+        The draws that calibrate the region. By default 10,000, falling to 1,000 for
+        large samples. A level that needs more gets more.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of those draws.
+    n_jobs : int, optional
+        The number of joblib workers for them.
+    verbose : bool, default=False
+        Whether to show their progress.
+
+    Attributes
+    ----------
+    mode_interval_ : tuple
+        An interval that holds the mode, or all the modes, whenever the band holds.
+    mode_intervals_ : list of tuple
+        Disjoint intervals within it, which together do the same.
+    support_interval_ : tuple or None
+        For a monotone shape, an interval for the end at which the density peaks.
+    min_modes_ : int
+        A lower confidence bound on the number of modes, whatever `shape` is.
+    resolution_ : float
+        The rounding step in use; in days for datetimes and durations.
+    critical_value_ : float
+        The region's critical value.
+    guarantee_ : str
+        Always ``"finite-sample"``.
+    is_empty_ : bool
+        Whether the data contradict the shape. Bounds and intervals are then NaN.
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        The column's name, if X was a DataFrame.
+
+    See Also
+    --------
+    DensityShapeTest : A P-value for the shape.
+
+    Notes
+    -----
+    For datetimes and durations the density is per day.
+
+    References
+    ----------
+    Hengartner, N. W. and Stark, P. B. (1995). Finite-sample confidence envelopes for
+    shape-restricted densities. *Annals of Statistics* 23, 525-550.
+
+    Examples
+    --------
+    >>> from skconf import ShapeRestrictedDensityBand
+    >>> from skconf.datasets import make_aftershock_times
+    >>> data = make_aftershock_times()
+    >>> band = ShapeRestrictedDensityBand("decreasing", support=(0, 250)).fit(data.X)
+    >>> lower, upper = band.predict_bounds([1.0, 10.0])
+    >>> lower.round(3), upper.round(3)
+    (array([0.03 , 0.004]), array([0.3, 0.04]))
+    >>> band.contains(data.truth)
+    True
+    """
+
+    _parameter_constraints = CONSTRAINTS
+    _target_parameters = ("shape", "n_modes", "support", "mode", "flat_top", "weight")
+
+    def __init__(
+        self,
+        shape: str = "unimodal",
+        *,
+        n_modes: int | None = None,
+        support: Any = None,
+        mode: Any = None,
+        flat_top: bool = False,
+        weight: Any = None,
+        region: str = "auto",
+        bandwidth: int | None = None,
+        resolution: Any = "auto",
+        rounding: str = "any",
+        solver: str = "auto",
+        confidence_level: float = 0.95,
+        n_simulations: int | None = None,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.shape = shape
+        self.n_modes = n_modes
+        self.support = support
+        self.mode = mode
+        self.flat_top = flat_top
+        self.weight = weight
+        self.region = region
+        self.bandwidth = bandwidth
+        self.resolution = resolution
+        self.rounding = rounding
+        self.solver = solver
+        self.confidence_level = confidence_level
+        self.n_simulations = n_simulations
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Compute the band.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples,) or (n_samples, 1)
+            The sample: numbers, datetimes or durations.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Warns
+        -----
+        ShapeRejectedWarning
+            If the data contradict the shape.
+        VacuousBoundWarning
+            If `n_modes` is more than the data force.
+        """
+        self._start_fit(X)
+        sample = read_sample(self, X)
+        critical_value = sample.region.critical_value(
+            self.confidence_level, **simulation_options(self)
+        )
+        limits = sample.region.mass_limits(critical_value)
+        problems = [(p, p.intervals(limits)) for p in sample.problems()]
+        solutions = [
+            solve(*problem, solver=self.solver, is_spacings=sample.is_spacings)
+            for problem in problems
+        ]
+        self._store_band(sample, [s for s in solutions if s is not None])
+        self._store_estimate(sample)
+        self.critical_value_ = critical_value
+        self.resolution_ = sample.resolution
+        self.guarantee_ = "finite-sample"
+
+        is_empty, n_modes = not any(solutions), sample.assumptions.n_modes
+        self.min_modes_ = min(fewest_modes(i, p.n_knots) for p, i in problems)
+        if is_empty and self.mode is None and not sample.assumptions.decreasing:
+            self.min_modes_ = max(self.min_modes_, n_modes + 1)
+        self._set_empty(is_empty, f"shape={self.shape!r}", self._remedy(n_modes))
+        if not is_empty and self.min_modes_ < n_modes:
+            warnings.warn(
+                f"n_modes={n_modes}, but the data force only {self.min_modes_}. A "
+                "spare mode, and the dip beside it, can sit anywhere, so the band is "
+                "valid but says almost nothing. Assume fewer modes if you have reason.",
+                VacuousBoundWarning,
+                stacklevel=2,
+            )
+        return self
+
+    def _store_band(self, sample: Sample, solutions: list[Solution]) -> None:
+        self._axis_, self._sign_ = sample.axis, sample.sign
+        self._envelope_, modes = None, np.full((1, 2), np.nan)
+        if solutions:
+            self._envelope_, modes = build_envelope(solutions)
+        ends = from_axis(np.sort(sample.sign * modes, axis=None) + 0.0, sample.axis)
+        ends = ends.tolist()
+        self.mode_intervals_ = list(zip(ends[::2], ends[1::2], strict=True))
+        self.mode_interval_ = (ends[0], ends[-1])
+        is_monotone = sample.assumptions.decreasing
+        self.support_interval_ = self.mode_interval_ if is_monotone else None
+
+    def _store_estimate(self, sample: Sample) -> None:
+        self._edges_, self._heights_ = grenander(
+            sample.ordered, sample.errors[0], sample.assumptions
+        )
+        n = len(sample.ordered)
+        shown = np.linspace(0, n - 1, min(n, _MAX_RUG)).round().astype(int)
+        self._rug_ = np.sort(sample.sign * sample.ordered[shown])
+
+    def _remedy(self, n_modes: int) -> str:
+        if self.min_modes_ > n_modes:
+            return (
+                f"They force at least {self.min_modes_} modes. If ties cause that, "
+                "set resolution; else see shape='multimodal'."
+            )
+        return "Check shape, support and mode, or try shape='unimodal' without them."
+
+    def predict_bounds(self, X: Data) -> Bounds:
+        """Return the bounds on the density.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Any points, of the same kind as the sample.
+
+        Returns
+        -------
+        Bounds
+            The upper bound is infinite where a mode may be. Both are 0 outside the
+            support.
+        """
+        return self._bounds(self._read_queries(X))
+
+    def predict(self, X: Data) -> FloatArray:
+        """Return Grenander's estimate of the density, or its form with modes.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Any points, of the same kind as the sample.
+
+        Returns
+        -------
+        ndarray of shape (n_queries,)
+            The estimate, which has the assumed shape.
+        """
+        return self._estimate(self._read_queries(X))
+
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return minus the band's mean relative width at the given points.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            The points, usually held-out data.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        float
+            Minus the mean of (upper - lower) / (upper + lower), from -1 to 0. A point
+            counts 1 where the upper bound is infinite or 0, or the band is empty.
+        """
+        lower, upper = self.predict_bounds(X)
+        with np.errstate(invalid="ignore"):
+            widths = (upper - lower) / (upper + lower)
+        return -float(np.nan_to_num(widths, nan=1.0).mean())
+
+    def contains(self, density: Any) -> bool:
+        """Return whether a density stays inside the band everywhere.
+
+        If it does not, it is rejected at one minus the confidence level. So is a
+        whole parametric family, if none of its members stays inside.
+
+        Parameters
+        ----------
+        density : callable or frozen scipy distribution
+            The curve. It is checked at both ends of every step of the band and on a
+            fine grid. If the sample holds times, it receives times.
+
+        Returns
+        -------
+        bool
+            False also if the band is empty.
+        """
+        check_is_fitted(self)
+        if self._envelope_ is None:
+            return False
+        # At a step itself a density may take any value, so look just beside it.
+        steps = self._sign_ * self._envelope_["breaks"]
+        x = np.setdiff1d(self._probes(margin=2.0), steps)
+        lower, upper = self._bounds(x)
+        values = self._curve(density, x)
+        return bool(np.all((lower <= values) & (values <= upper)))
+
+    def plot(
+        self, ax: Any = None, *, log: bool = False, curves: dict[str, Any] | None = None
+    ) -> BandDisplay:
+        """Draw the band, the estimate and a rug of the data.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; its scales are kept. By default, a new figure.
+        log : bool, default=False
+            Whether to make both axes logarithmic.
+        curves : dict, optional
+            Densities to lay over the band, by their labels. Each is a callable or a
+            frozen scipy distribution.
+
+        Returns
+        -------
+        BandDisplay
+            The drawn display.
+        """
+        check_is_fitted(self)
+        is_dated = self._axis_["kind"] == "datetime"
+        if log and (is_dated or self._rug_[-1] <= 0):
+            raise ValueError(
+                "log=True needs positive numbers or durations. Subtract an origin "
+                "from X before fitting, or pass axes with only the y scale set to log."
+            )
+        ax = get_axes(ax)
+        if log:
+            ax.set(xscale="log", yscale="log")
+        x = self._probes(margin=0.03, log=ax.get_xscale() == "log")
+        x = x[:: -(-len(x) // 20_000)]
+        shown, rug = (
+            from_axis(v, self._axis_) if is_dated else v for v in (x, self._rug_)
+        )
+        for number, (label, curve) in enumerate((curves or {}).items()):
+            values = self._curve(curve, x)
+            ax.plot(np.asarray(shown), values, label=label, **curve_style(number))
+        is_timed = self._axis_["kind"] != "number"
+        unit = " (days)" if self._axis_["kind"] == "duration" else ""
+        return BandDisplay(
+            shown,
+            *self._bounds(x),
+            estimate=self._estimate(x),
+            data_x=rug,
+            confidence_level=self.confidence_level,
+            xlabel=self._feature_label("time" if is_timed else "x") + unit,
+            ylabel="density (per day)" if is_timed else "density",
+        ).plot(ax)
+
+    def _read_queries(self, X: Data) -> FloatArray:
+        check_is_fitted(self)
+        self._check_query_names(X)
+        return on_axis(X, self._axis_)
+
+    def _bounds(self, x: FloatArray) -> Bounds:
+        if self._envelope_ is None:
+            return self._empty_bounds(len(x))
+        weight = Weight(self.weight, self._sign_)
+        return Bounds(*evaluate_envelope(self._envelope_, weight, self._sign_ * x))
+
+    def _estimate(self, x: FloatArray) -> FloatArray:
+        x, edges = self._sign_ * x, self._edges_
+        estimate = np.zeros(len(x))
+        if len(self._heights_):
+            inside = (edges[0] <= x) & (x <= edges[-1])
+            cell = np.maximum(np.searchsorted(edges, x[inside]) - 1, 0)
+            weight = Weight(self.weight, self._sign_)
+            estimate[inside] = self._heights_[cell] * weight(x[inside])
+        return estimate
+
+    def _curve(self, density: Any, x: FloatArray) -> FloatArray:
+        return evaluate(density, from_axis(x, self._axis_))
+
+    def _probes(self, margin: float, log: bool = False) -> FloatArray:
+        """Both sides of every step, and a grid over the data and `margin` beyond."""
+        low, high = self._rug_[0], self._rug_[-1]
+        if log:
+            low = self._rug_[self._rug_ > 0][0]
+            grid = np.geomspace(low, high, 1_000)
+        else:
+            reach = margin * (high - low or 1.0)
+            grid = np.linspace(low - reach, high + reach, 2_000)
+        steps = self._edges_
+        if self._envelope_ is not None:
+            steps = np.r_[steps, self._envelope_["breaks"]]
+        steps = self._sign_ * steps[np.isfinite(steps)]
+        # Times are handed to curves in whole microseconds.
+        tick = 0.0 if self._axis_["kind"] == "number" else 2e-6 / 86_400
+        hair = np.maximum(4 * np.spacing(np.abs(steps)), max(tick, 1e-300))
+        x = np.unique(np.r_[grid, steps - hair, steps + hair])
+        return x[(grid[0] <= x) & (x <= grid[-1])]

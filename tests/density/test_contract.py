@@ -1,0 +1,18 @@
+import numpy as np
+
+from skconf import DensityShapeTest, ShapeRestrictedDensityBand
+from tests.contracts import BoundContract, ColumnInputContract, HypothesisTestContract
+
+
+class TestBand(BoundContract):
+    estimator = ShapeRestrictedDensityBand(n_simulations=600)
+
+    def data(self, seed=0):
+        return np.random.default_rng(seed).gamma(2, size=150), None
+
+
+class TestShapeTest(HypothesisTestContract, ColumnInputContract):
+    estimator = DensityShapeTest(n_simulations=600)
+
+    def data(self, seed=0):
+        return np.random.default_rng(seed).beta(0.5, 0.5, size=150), None
