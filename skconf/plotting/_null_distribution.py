@@ -11,6 +11,8 @@ from skconf._typing import FloatArray
 from skconf.plotting._style import BLUE, GREY, SKY, VERMILION, get_axes, percent
 
 _MAX_BINS = 50
+# The share of the axes' height that is drawn on. The rest is for the legend.
+_HEIGHT = 0.78
 
 
 class NullDistributionDisplay:
@@ -124,14 +126,11 @@ class NullDistributionDisplay:
             )
         else:
             x = self._draw_histogram(ax)
-        self.approximation_ = None
-        if self.approximation is not None:
-            (self.approximation_,) = ax.plot(
-                *_curve(self.approximation), color=BLUE, label=self.approximation_label
-            )
-        self.line_ = self._draw_observed(ax, x[0], x[-1])
-        # Leave the legend room above the distribution.
-        ax.set_ylim(0, 1.3 * ax.get_ylim()[1])
+        # Showing anything further off would squeeze the distribution into a sliver.
+        low, high = x[0] - 2 * np.ptp(x), x[-1] + 2 * np.ptp(x)
+        self.approximation_ = self._draw_approximation(ax, low, high)
+        self.line_ = self._draw_observed(ax, low, high)
+        ax.set_ylim(0, ax.get_ylim()[1] / _HEIGHT)
         ax.set(xlabel=self.xlabel, ylabel="probability density")
         ax.legend(loc="best")
         return self
@@ -147,14 +146,20 @@ class NullDistributionDisplay:
         self.null_ = ax.stairs(density, edges, fill=True, color=SKY, label=label)
         return edges
 
+    def _draw_approximation(self, ax: Any, low: float, high: float) -> Any:
+        if self.approximation is None:
+            return None
+        label = self.approximation_label
+        if low <= self.approximation.median() <= high:
+            return ax.plot(*_curve(self.approximation), color=BLUE, label=label)[0]
+        return ax.plot([], [], " ", label=f"{label}: off the scale")[0]
+
     def _draw_observed(self, ax: Any, low: float, high: float) -> Any:
         label = f"observed: {_number(self.statistic)}"
         if self.pvalue is not None:
             label += f" (P = {self.pvalue:.2g})"
-        reach = 2 * (high - low)
-        if low - reach <= self.statistic <= high + reach:
-            return ax.axvline(self.statistic, color=VERMILION, label=label)
-        # Reaching it would squeeze the distribution into a sliver.
+        if low <= self.statistic <= high:
+            return ax.axvline(self.statistic, 0, _HEIGHT, color=VERMILION, label=label)
         x, marker = (0.98, ">") if self.statistic > high else (0.02, "<")
         style = {"color": VERMILION, "transform": ax.transAxes, "markersize": 9}
         return ax.plot(x, 0.3, marker, label=f"{label}, off the scale", **style)[0]
@@ -237,12 +242,13 @@ class PValueDisplay:
         self.points_ = ax.scatter(shown, rows, c=colors, zorder=3)
         for row, x, pvalue in zip(rows, shown, pvalues, strict=True):
             offset = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
-            ax.annotate(f"{pvalue:.2g}", (x, row), **offset)
+            arrow = "\N{LEFTWARDS ARROW}" if pvalue < x else ""
+            ax.annotate(f"{arrow}{pvalue:.2g}", (x, row), **offset)
         label = f"level of each test: {percent(self.significance_level)} / {len(rows)}"
         self.line_ = ax.axvline(level, color=GREY, linestyle="--", label=label)
         ax.set_yticks(rows, list(self.pvalues))
         ax.set(xscale="log", xlabel="P-value", ylabel="test")
-        ax.set(xlim=(min(shown.min(), level) / 3, 1.5), ylim=(len(rows), -0.7))
+        ax.set(xlim=(min(shown.min(), level) / 5, 1.5), ylim=(len(rows), -0.7))
         ax.legend(loc="lower right")
         return self
 

@@ -1,5 +1,6 @@
 """The permutation test that where an event is says nothing of when it is."""
 
+import zlib
 from functools import partial
 from typing import Any, Self
 
@@ -125,7 +126,10 @@ class ExchangeabilityTest(NullDistributionTest):
             )
         warn_if_too_few_draws(self.n_simulations, self.significance_level)
         ranks = rank_events(events.longitude, events.latitude, events.time)
-        seed = resolve_seed(self.random_state)
+        # Were the permutations the same for every catalog of this size, their luck
+        # would bias the level. The places are conditioned on, so they may vary them.
+        salt = zlib.crc32(ranks[:2].astype("<i8").tobytes())
+        seed = resolve_seed(self.random_state) << 32 | salt
         observed = observed_discrepancy(ranks)
         stop = partial(_has_hits, observed, self.max_hits) if self.max_hits else None
         draws = self._permute(ranks, seed, self.n_simulations, observed, stop)
