@@ -161,7 +161,9 @@ def _optional(frame: pd.DataFrame, name: str) -> FloatArray:
 def _checked(column: pd.Series, name: str, scale: int) -> FloatArray:
     subject, missing = f"The catalog's {name}", column.isna().to_numpy()
     if missing.any():
-        column = pd.Series(column.to_numpy(dtype=object, na_value=0.0)).infer_objects()
+        column = pd.Series(
+            np.where(missing, 0.0, column.astype(object))
+        ).infer_objects()
     values = np.where(missing, np.nan, as_numbers(column, subject) / scale)
     low, high = LIMITS[name]
     remedy = (

@@ -77,12 +77,12 @@ def read_catalog(
     >>> import io
     >>> from skconf.catalog import read_catalog
     >>> text = '''Date;Time;Lat;Lon;ML;Region
-    ... 25.03.2021;04:05:06,5;46,21;7,35;3,1;Valais
-    ... 02.04.2021;23:59:60,0;46,90;9,12;;Glarus'''
+    ... 25.03.2021;04:05:06;46,21;7,35;3,1;Valais
+    ... 02.04.2021;23:59:60;46,90;9,12;;Glarus'''
     >>> read_catalog(io.StringIO(text))
-                                  time  latitude  longitude  magnitude  region
-    0 2021-03-25 04:05:06.500000+00:00     46.21       7.35        3.1  Valais
-    1        2021-04-03 00:00:00+00:00     46.90       9.12        NaN  Glarus
+                           time  latitude  longitude  magnitude  region
+    0 2021-03-25 04:05:06+00:00     46.21       7.35        3.1  Valais
+    1 2021-04-03 00:00:00+00:00     46.90       9.12        NaN  Glarus
     """
     format = _check_format(format)
     renames, names = _check_columns(columns)

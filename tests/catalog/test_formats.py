@@ -1,0 +1,147 @@
+"""Each named format, on made-up events."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from tests.catalog.support import MEASURES, read, utc
+
+TIMES = utc("2011-03-25 04:05:06.25", "2009-12-31 23:59:00")
+VALUES = [[33.5, -116.25, 7.5, 4.2], [34.75, -118.5, -0.5, -0.3]]
+
+SCEDC = """\
+#YYY/MM/DD HH:mm:SS.ss ET GT MAG  M    LAT     LON     DEPTH Q  EVID     NPH NGRM
+2011/03/25 04:05:06.25 eq  l 4.20 w    33.500 -116.250   7.5 A      901  112  300
+2009/12/31 23:58:60.00 qb  l -0.30 l   34.750 -118.500  -0.5 C      902    7    0
+"""
+SCSN = """\
+#YYY MM DD  HH mm SS.ss  LATITUDE LONGITUDE Q MAG     DEPTH NPH    RMS   EVID
+2011 03 25  04 05 06.25  33 30.00-116 15.00 A 4.2      7.50112     0.11      901
+2009 12 31  23 58 60.00  34 45.00-118 30.00 C-0.3     -0.50  7     0.20      902
+"""
+ZMAP = """\
+-116.25  33.50 2011  3 25  4.2  7.5  4  5 6.25
+-118.50  34.75 2009 12 31 -0.3 -0.5 23 59 0
+"""
+CSEP = """\
+lon,lat,M,time_string,depth,catalog_id,event_id
+-116.25,33.5,4.2,2011-03-25T04:05:06.250000,7.5,-1,
+-118.5,34.75,-0.3,2009-12-31T23:59:00,-0.5,-1,
+"""
+FILES = {
+    "comcat": """\
+time,latitude,longitude,depth,mag,magType,id,place,depthError,magError
+2011-03-25T04:05:06.250Z,33.5,-116.25,7.5,4.2,mw,xx901,"3 km N of Here, CA",1,0.1
+2009-12-31T23:59:00.000Z,34.75,-118.5,-0.5,-0.3,ml,xx902,There,2,
+""",
+    "fdsn": """\
+#EventID | Time | Latitude | Longitude | Depth/km | MagType | Magnitude | MagAuthor
+901|2011-03-25T04:05:06.25|33.5|-116.25|7.5|Mw|4.2|a, b; c
+902|2009-12-31T23:59:00|34.75|-118.5|-0.5|ML|-0.3|
+""",
+    "hmtk": """\
+eventID,year,month,day,hour,minute,second,timeError,longitude,latitude,depth,magnitude
+901,2011,3,25,4,5,6.25,,-116.25,33.5,7.5,4.2
+902,2009,12,31,23,59,0,,-118.5,34.75,-0.5,-0.3
+""",
+    "isc-gem": """\
+# Columns: date, lat, lon, mw, and others
+#    date    ,  lat  ,   lon   , q , depth , unc , q ,  mw  , unc ,  mo , eventid
+ 2011-03-25 04:05:06.25 , 33.500 , -116.250 , A , 7.5 , 2.0 , B , 4.20 , 0.1 , 1.2 , 901
+ 2009-12-31 23:59:00.00 , 34.750 , -118.500 , C , -0.5 , 9.0 , C , -0.3 , 0.3 ,  , 902
+""",
+    "csep": CSEP,
+    "scedc": f"# Events by latitude, longitude and time #\n{SCEDC}\n### Rows: 2\n",
+    "scsn": f"# Events by latitude, longitude and time #\n{SCSN}\n### Rows: 2\n",
+    "zmap": ZMAP,
+}
+
+
+def without_header(text):
+    return text.split("\n", 1)[1]
+
+
+def assert_events(catalog):
+    assert list(catalog.time) == TIMES
+    assert_array_equal(catalog[MEASURES], VALUES)
+
+
+@pytest.mark.parametrize("format", FILES)
+def test_found_or_stated(format):
+    assert_events(read(FILES[format]))
+    assert_events(read(FILES[format], format=format.upper()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *map(without_header, [CSEP, SCEDC, SCSN]),
+        SCEDC.replace(" GT", "").replace("  l ", " "),
+        f"<HTML><BODY><PRE>\n{SCEDC}\nNumber of events: 2\n</PRE></BODY></HTML>",
+        f"My events\n\n{ZMAP}",
+        f"% lon lat year month day mag depth hour min sec\n{ZMAP}",
+        ZMAP.replace("\n", " 0.5 1.0 NaN\n"),
+        ZMAP.replace("2011", "2011.228").replace("2009", "2010.000"),
+        ZMAP.replace(".", ","),
+    ],
+)
+def test_dialects(text):
+    assert_events(read(text))
+
+
+@pytest.mark.parametrize("text", [SCEDC, SCSN, ZMAP, CSEP])
+def test_files_joined_end_to_end(text):
+    assert list(read(text + text).time) == TIMES + TIMES
+
+
+def test_extra_columns_are_kept():
+    assert list(read(FILES["comcat"]).place) == ["3 km N of Here, CA", "There"]
+    extras = ["q", "unc", "q.1", "unc.1", "mo", "eventid"]
+    assert list(read(FILES["isc-gem"]).columns[5:]) == extras
+    for text in (SCEDC, SCSN):
+        assert read(text)[["event_id", "n_phases"]].to_numpy().tolist() == [
+            [901, 112],
+            [902, 7],
+        ]
+
+
+def test_scedc_marks_an_absent_magnitude_by_its_type():
+    text = SCEDC.replace("4.20 w", "0.00 n")
+    assert_array_equal(read(text.replace("-0.30 l", "0.00 l")).magnitude, [np.nan, 0])
+    assert_array_equal(read(text.replace("-0.30 l", "2.20 n")).magnitude, [np.nan, 2.2])
+
+
+def test_scsn_keeps_the_sign_of_zero_degrees_and_a_blank_magnitude():
+    catalog = read(SCSN.replace(" 33 30.00", " -0 30.00").replace("4.2", "   "))
+    assert_allclose(
+        catalog.loc[0, MEASURES].astype(float), [-0.5, -116.25, 7.5, np.nan]
+    )
+
+
+def test_zmap_with_an_empty_column_between_tabs():
+    catalog = read("7.5\t46.5\t2001\t2\t3\t2.5\t\t4\t5\t6\n")
+    assert list(catalog.time) == utc("2001-02-03 04:05:06")
+    assert catalog.depth.isna().all()
+
+
+def test_unknown_header_is_not_taken_for_a_title_of_zmap():
+    with pytest.raises(ValueError, match="columns="):
+        read(f"a b c d e f g h i j\n{ZMAP}")
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (ZMAP.replace("-116.25", "#DIV/0!"), 1),
+        (ZMAP.replace("-116.25", "west"), 1),
+        (ZMAP.replace(" 7.5  4  5 6.25", ""), 1),
+        (ZMAP.replace(" 23 59 0", ""), 2),
+        (SCEDC.replace(" A  ", " "), 2),
+        (SCSN.replace("33 30.00", "33 xx.00"), 2),
+        (SCSN.replace("34 45.00", "34 75.00"), 3),
+        (without_header(SCSN).replace("33 30.00", "33"), 1),
+    ],
+)
+def test_broken_row(text, line):
+    with pytest.raises(ValueError, match=rf"line {line}\b"):
+        read(text)
