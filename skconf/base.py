@@ -106,6 +106,8 @@ class BaseBoundEstimator(_Estimator, ABC):
     # Arguments that change what is bounded or assumed. Bounds for different values
     # of these cannot be intersected.
     _target_parameters: tuple[str, ...] = ()
+    # What is bounded, as an axis label.
+    _quantity = "y"
 
     @abstractmethod
     def fit(self, X: Data, y: Data = None) -> Self:

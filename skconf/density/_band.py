@@ -134,6 +134,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
 
     _parameter_constraints = CONSTRAINTS
     _target_parameters = ("shape", "n_modes", "support", "mode", "flat_top", "weight")
+    _quantity = "density"
 
     def __init__(
         self,

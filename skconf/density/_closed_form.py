@@ -40,12 +40,14 @@ def sweep_right(intervals: Intervals, n_knots: int, falls_from: int) -> Sweep:
 
 
 def sweep_left(intervals: Intervals, n_knots: int, rises_until: int) -> Sweep:
-    last = n_knots - 1
-    mirrored = intervals._replace(
-        start=last - intervals.end, end=last - intervals.start
-    )
-    turns, limit = sweep_right(mirrored, n_knots, last - rises_until)
+    falls_from = n_knots - 1 - rises_until
+    turns, limit = sweep_right(mirror(intervals, n_knots), n_knots, falls_from)
     return Sweep(turns[::-1], limit[::-1])
+
+
+def mirror(intervals: Intervals, n_knots: int) -> Intervals:
+    last = n_knots - 1
+    return intervals._replace(start=last - intervals.end, end=last - intervals.start)
 
 
 def fewest_modes(intervals: Intervals, n_knots: int) -> int:

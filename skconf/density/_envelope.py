@@ -9,7 +9,8 @@ from typing import Any, TypedDict
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf.density._closed_form import sweep_left, sweep_right
+from skconf.density._closed_form import mirror, sweep_left
+from skconf.density._problem import Intervals
 from skconf.density._solve import Solution
 from skconf.density._weights import Weight
 
@@ -35,7 +36,9 @@ def build_envelope(solutions: list[Solution]) -> tuple[Envelope, FloatArray]:
     left, right = edges[:-1], edges[1:]
 
     steps = np.array([_steps(solution, left, right) for solution in solutions])
-    lower, upper = steps[:, 0].min(axis=0), steps[:, 1].max(axis=0)
+    # The bounds can meet at the truth, so rounding error must not decide.
+    lower = steps[:, 0].min(axis=0) * (1 - 1e-11)
+    upper = steps[:, 1].max(axis=0) * (1 + 1e-11)
     first, last = assumptions.support
     outside = (left < (reach[0] if assumptions.decreasing else first)) | (right > last)
     lower[outside] = upper[outside] = 0
@@ -137,56 +140,44 @@ def _tail_masses(solution: Solution) -> tuple[float, float]:
 
 
 def _mode_reach(solution: Solution) -> tuple[float, float]:
-    """The least and greatest place of a mode, before the knots' bounds are used."""
+    """The least and greatest place of a mode: too far out, it would hold too much."""
     problem, intervals = solution.problem, solution.intervals
-    assumptions, n_knots = problem.assumptions, problem.n_knots
+    assumptions, weight = problem.assumptions, problem.assumptions.weight
     low, high = assumptions.mode
-    if assumptions.n_modes > 1 or assumptions.flat_top or low == high:
+    if assumptions.flat_top or low == high:
         return low, high
 
-    # From a mode before the first inner knot the density falls all the way, so the
-    # floors further on apply, and it would hold too much mass if the mode were far.
-    start, end, _, most = intervals[:4]
-    knots = np.arange(n_knots)
-    floors = sweep_left(intervals, n_knots, 0)
-    if floors.turns[1] == 0:
-        cells = problem.widths(knots[1:-1], knots[2:])[0]
-        between = problem.widths(np.ones_like(knots[1:]), knots[1:])[0]
-        is_first = start == 0
-        room = _room(floors.limit[1:], cells, between, end[is_first], most[is_first])
-        low = min(assumptions.weight.step_back(problem.early[1], room, low), high)
+    inner = np.arange(1, problem.n_knots - 1)
+    cells = problem.widths(inner[:-1], inner[1:])[0]
+    from_first = problem.widths(np.full_like(inner, inner[0]), inner)[0]
+    room = _room_before(intervals, cells, from_first, assumptions.n_modes)
+    low = min(weight.step_back(problem.early[1], room, low), high)
     if assumptions.decreasing:
         return min(low, problem.late[0]), problem.late[0]
 
-    floors = sweep_right(intervals, n_knots, n_knots)
-    if floors.turns[-2] == 0:
-        last = n_knots - 1
-        cells = problem.widths(knots[:-2], knots[1:-1])[0][::-1]
-        between = problem.widths(knots[:-1], np.full(last, last - 1))[0][::-1]
-        is_last = end == last
-        room = _room(
-            floors.limit[-2::-1], cells, between, last - start[is_last], most[is_last]
-        )
-        mirror = assumptions.weight.mirrored()
-        high = max(-mirror.step_back(-problem.late[-2], room, -high), low)
-    return low, high
+    to_last = problem.widths(inner, np.full_like(inner, inner[-1]))[0]
+    mirrored = mirror(intervals, problem.n_knots)
+    room = _room_before(mirrored, cells[::-1], to_last[::-1], assumptions.n_modes)
+    return low, max(-weight.mirrored().step_back(-problem.late[-2], room, -high), low)
 
 
-def _room(
-    floors: FloatArray,
-    cells: FloatArray,
-    between: FloatArray,
-    spans: IntArray,
-    most: FloatArray,
+def _room_before(
+    intervals: Intervals, cells: FloatArray, from_first: FloatArray, n_modes: int
 ) -> float:
-    """How wide the outermost cell can be if the density falls across it.
+    """How far before the first inner knot a mode can be, as an integral of w.
 
-    The arrays run inwards from the first inner knot: the floors, the widths of the
-    cells, and the widths from that knot. The outermost `spans` cells hold `most`.
+    `cells` are the least widths between the inner knots, and `from_first` those from
+    the first of them. If the data force all the other modes, the density falls from
+    this one through those knots, and the floors there apply all the way.
     """
+    n_knots = len(from_first) + 2
+    turns, limit = (values[1:-1] for values in sweep_left(intervals, n_knots, 0))
+    floors = np.where(turns == 2 * n_modes - 2, limit, 0)
     if floors[0] == 0:
         return np.inf
-    with np.errstate(invalid="ignore"):
-        by_cell = np.r_[0, np.cumsum(np.nan_to_num(floors[1:] * cells))]
-        inner_mass = np.fmax(by_cell, floors * between)
-    return max(float((most - inner_mass[spans - 1]).min() / floors[0]), 0.0)
+    inner_mass = np.maximum(
+        np.r_[0, np.cumsum(floors[1:] * cells)], floors * from_first
+    )
+    from_start = (intervals.start == 0) & (intervals.end < n_knots - 1)
+    left_over = intervals.most[from_start] - inner_mass[intervals.end[from_start] - 1]
+    return max(float(left_over.min() / floors[0]), 0.0)

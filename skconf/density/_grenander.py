@@ -70,7 +70,7 @@ def _with_modes(
 ) -> tuple[FloatArray, FloatArray]:
     """Grenander's estimate on each side of each mode.
 
-    At a mode it would spike, so a cell of about sqrt(n) points is kept whole there.
+    At a mode it would spike, so a block of a coarse fit is kept whole there.
     """
     tops, dips = _find_turns(edges, cdf, assumptions)
     if assumptions.n_modes == 1:
@@ -121,7 +121,9 @@ def _find_turns(
     edges: FloatArray, cdf: FloatArray, assumptions: Assumptions
 ) -> tuple[list[tuple[float, float]], list[float]]:
     """The top block of each mode and the dips between, in the likeliest coarse fit."""
-    n_blocks = min(math.isqrt(len(edges) - 1) + 1, _MAX_PILOT_BLOCKS)
+    n_blocks = min(
+        math.ceil(assumptions.n_modes * len(edges) ** 0.4), _MAX_PILOT_BLOCKS
+    )
     # The offset keeps rounding error from deciding between two corners.
     shares = np.arange(1, n_blocks) / n_blocks - 1e-12
     corners = np.unique(np.r_[0, np.searchsorted(cdf, shares), len(cdf) - 1])

@@ -5,7 +5,14 @@ from typing import Any, Self
 import numpy as np
 
 from skconf._typing import FloatArray
-from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
+from skconf.plotting._style import (
+    GREY,
+    VERMILION,
+    draw_band,
+    get_axes,
+    percent,
+    tidy_dates,
+)
 
 _MAX_MARKS = 20_000
 
@@ -148,6 +155,7 @@ class BandDisplay:
                 np.asarray(self.x), self.estimate, color=VERMILION, label="estimate"
             )
         ax.set(xlabel=self.xlabel, ylabel=self.ylabel)
+        tidy_dates(ax)
         ax.legend(loc="best")
         return self
 

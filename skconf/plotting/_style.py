@@ -41,6 +41,15 @@ def pyplot() -> Any:
     return pyplot
 
 
+def tidy_dates(ax: Any) -> None:
+    """If the x axis shows dates, label them briefly so that they do not collide."""
+    from matplotlib import dates
+
+    locator = ax.xaxis.get_major_locator()
+    if isinstance(locator, dates.AutoDateLocator):
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=locator.tz))
+
+
 def percent(level: float) -> str:
     """0.95 as "95%", and 0.975 as "97.5%"."""
     return f"{100 * level:g}%"

@@ -83,7 +83,9 @@ def multiscale_statistic(uniforms, rank_pairs):
     first, last = np.transpose(rank_pairs)
     p, d = (last - first) / (n + 1), u[last] - u[first]
     divergence = p * np.log(p / d) + (1 - p) * np.log((1 - p) / (1 - d))
-    return np.max(np.sqrt(2 * (n + 1) * divergence) - np.sqrt(2 * np.log(np.e / p)))
+    return np.max(
+        np.sqrt(2 * (n + 1) * abs(divergence)) - np.sqrt(2 * np.log(np.e / p))
+    )
 
 
 def grenander(sample, x):

@@ -69,7 +69,7 @@ def test_rounded_data_cover(case, how, options):
     "params",
     [
         {"shape": "decreasing", "weight": stats.norm()},
-        {"shape": "increasing", "weight": stats.norm().pdf},
+        {"shape": "increasing", "weight": lambda x: np.exp(-(x**2) / 2)},
         {"mode": 0.3, "weight": stats.norm()},
         {"mode": (-0.5, 0.0)},
     ],
@@ -100,5 +100,8 @@ def test_shape_test_holds_its_level_on_the_uniform(options):
 def test_default_band_is_narrow(law, n, target):
     rng, x = np.random.default_rng(0), law.ppf(np.linspace(0.05, 0.95, 181))
     band = ShapeRestrictedDensityBand("decreasing", support=(0, np.inf))
-    widths = [-band.fit(law.rvs(size=n, random_state=rng)).score(x) for _ in range(60)]
+    fits = (band.fit(law.rvs(size=n, random_state=rng)) for _ in range(60))
+    widths = [-fitted.score(x) for fitted in fits if not fitted.is_empty_]
+    # An empty band has no width. It is a miss, so the level limits how often it occurs.
+    assert_covers(len(widths), 60, 0.95)
     assert np.mean(widths) <= target

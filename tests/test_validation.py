@@ -1,0 +1,127 @@
+import datetime
+import decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+
+from skconf._validation import (
+    as_numbers,
+    from_axis,
+    length_on_axis,
+    on_axis,
+    range_on_axis,
+    read_axis,
+    read_resolution,
+)
+
+ZURICH = pd.date_range("2021-03-27", periods=3, tz="Europe/Zurich")
+
+
+@pytest.mark.parametrize(
+    "X",
+    [
+        [decimal.Decimal(1), 0],
+        [True, False],
+        pd.Series([1, 0], dtype="category"),
+        pd.Series([True, False], dtype="boolean"),
+        np.ma.array([1, 0]),
+        range(1, -1, -1),
+    ],
+)
+def test_rarer_containers(X):
+    assert_array_equal(as_numbers(X), [1.0, 0.0])
+
+
+@pytest.mark.parametrize(
+    ("X", "message"),
+    [
+        (pd.Series([1, None, None], dtype="Int64"), "2 values missing.*position 1"),
+        (pd.Series([1, None], dtype="float64[pyarrow]"), "1 value missing"),
+        (pd.Series([pd.NaT, ZURICH[0]]), "1 value missing.*position 0"),
+        (np.ma.array([1, 2], mask=[0, 1]), "masked.*compressed"),
+        (["1.5", "2"], "2 values of text.*'1.5' at position 0.*to_numeric"),
+        ([1.0, datetime.date(2020, 1, 1)], "not a mix"),
+        ([ZURICH[0], pd.Timestamp("2021-01-01")], "mixes time zones"),
+        ([[1, 2], [3]], "unequal length"),
+        ([[1, 2, 3]], "one column"),
+        ([1 + 2j], "Complex"),
+        (np.array([1, 2], "m8[M]"), "no fixed length"),
+        (None, "None"),
+    ],
+)
+def test_bad_columns_are_named(X, message):
+    with pytest.raises(ValueError, match=message):
+        read_axis(X)
+
+
+def test_sparse_input_is_refused():
+    with pytest.raises(TypeError, match="toarray"):
+        read_axis(sparse.eye(3))
+
+
+def test_datetimes_are_elapsed_days_and_come_back():
+    days, axis = read_axis(ZURICH)
+    # The clocks went forward on the second day.
+    assert_allclose(days, [0, 1, 1 + 23 / 24])
+    assert list(from_axis(days, axis)) == list(ZURICH)
+    assert from_axis([np.inf], axis)[0] is pd.NaT
+
+
+def test_years_before_1677():
+    days, axis = read_axis(np.array(["1356-10-18", "1356-10-20"], "M8[D]"))
+    assert_array_equal(days, [0, 2])
+    assert from_axis(days, axis)[1].day == 20
+
+
+def test_options_on_a_time_axis():
+    axis = read_axis(ZURICH)[1]
+    assert range_on_axis(("2021-03-28", None), axis, "support") == (1, np.inf)
+    assert on_axis(ZURICH.tz_convert("Asia/Tokyo"), axis)[1] == 1
+    assert length_on_axis("36h", axis, "bandwidth") == 1.5
+
+
+@pytest.mark.parametrize(
+    ("read", "message"),
+    [
+        (
+            lambda axis: on_axis([3.0], axis),
+            "holds numbers, but the data are datetimes",
+        ),
+        (lambda axis: on_axis(["01/02/2021"], axis), "does not start with the year"),
+        (lambda axis: on_axis(["2021-03-28 02:30"], axis), "skips or repeats"),
+        (lambda axis: length_on_axis(3, axis, "step"), "step=3 has no unit"),
+        (lambda axis: length_on_axis("3", axis, "step"), "no unit"),
+        (
+            lambda _: on_axis(ZURICH, read_axis(ZURICH.tz_localize(None))[1]),
+            "have none",
+        ),
+    ],
+)
+def test_ambiguous_times_are_refused(read, message):
+    with pytest.raises(ValueError, match=message):
+        read(read_axis(ZURICH)[1])
+
+
+RNG = np.random.default_rng(0)
+NORMAL, OTHER = RNG.normal(size=(2, 2000))
+
+
+@pytest.mark.parametrize(
+    ("values", "step"),
+    [
+        (NORMAL, 0),
+        (NORMAL.round(1), 0.1),
+        (NORMAL.round(4), 1e-4),
+        (NORMAL.round(1).astype(np.float32), 0.1),
+        (1e12 + 5 * np.rint(10 * NORMAL), 5),
+        (1e-9 * NORMAL.round(2), 1e-11),
+        (NORMAL.round(1) - OTHER.round(1), 0.1),
+        (np.r_[NORMAL.round(1), 0.123, 0.124], 0.1),
+        (np.maximum(NORMAL, 0).round(2), 0.01),
+    ],
+)
+def test_resolution_is_read_from_ties(values, step):
+    assert_allclose(read_resolution("auto", np.sort(as_numbers(values))), step, 1e-5)
