@@ -1,5 +1,6 @@
 """The only module that touches scikit-learn's private helpers."""
 
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -8,6 +9,7 @@ from sklearn.utils._param_validation import (
     HasMethods,
     Interval,
     StrOptions,
+    make_constraint,
     validate_parameter_constraints,
 )
 
@@ -16,10 +18,10 @@ __all__ = [
     "NON_NEGATIVE",
     "POSITIVE",
     "PROBABILITY",
-    "SHARED_CONSTRAINTS",
     "HasMethods",
     "Interval",
     "StrOptions",
+    "check_parameters",
     "validate_parameter_constraints",
 ]
 
@@ -42,3 +44,25 @@ SHARED_CONSTRAINTS: dict[str, list[Any]] = {
     "n_jobs": [Integral, None],
     "verbose": ["verbose"],
 }
+
+
+def check_parameters(estimator: Any) -> None:
+    """Hold an estimator's arguments against its `_parameter_constraints`."""
+    kind: type = type(estimator)
+    for name, allowed in _constraints_of(kind).items():
+        value = getattr(estimator, name)
+        if not any(constraint.is_satisfied_by(value) for constraint in allowed):
+            validate_parameter_constraints(
+                {name: allowed}, {name: value}, kind.__name__
+            )
+
+
+@cache
+def _constraints_of(kind: Any) -> dict[str, list[Any]]:
+    # Built once: reading the signature on each call was a quarter of a small fit.
+    table = SHARED_CONSTRAINTS | kind._parameter_constraints
+    return {
+        name: [make_constraint(constraint) for constraint in table[name]]
+        for name in kind._get_param_names()
+        if table.get(name, "no_validation") != "no_validation"
+    }

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin
 from sklearn.utils import Tags, TransformerTags
 
 from skconf._calibration import simulated_pvalue
-from skconf._sklearn import SHARED_CONSTRAINTS, validate_parameter_constraints
+from skconf._sklearn import check_parameters
 from skconf._typing import Data, FloatArray, Guarantee
 from skconf._validation import column_names
 from skconf.exceptions import ShapeRejectedWarning
@@ -43,11 +43,7 @@ class _Estimator(BaseEstimator):
 
     def _start_fit(self, X: Data) -> None:
         """Check the arguments, forget any earlier fit and record X's columns."""
-        validate_parameter_constraints(
-            SHARED_CONSTRAINTS | self._parameter_constraints,
-            self.get_params(deep=False),
-            caller_name=type(self).__name__,
-        )
+        check_parameters(self)
         for name in [name for name in vars(self) if _is_fitted_attribute(name)]:
             delattr(self, name)
         shape = list(getattr(X, "shape", []))
