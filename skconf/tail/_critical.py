@@ -160,7 +160,9 @@ def _pivot_quantiles(
     fit = np.ascontiguousarray(fits[usable].T)
     count = fit.shape[1]
     rank = min(max(math.ceil(level * (count + 1)), 1), count)
-    targets = quantiles(table, math.log(design.n / design.tail_size) + REACHES)
+    # Where the tail is the whole sample, stop short of p = 1 and the law's lower end.
+    z = np.maximum(math.log(design.n / design.tail_size) + REACHES, 0.5 / design.n)
+    targets = quantiles(table, z)
     values = np.empty((2, len(REACHES)))
     for j, target in enumerate(targets):
         estimate, scale = extrapolate(method, design, fit, REACHES[j : j + 1])

@@ -12,7 +12,7 @@ import numpy as np
 
 from skconf._typing import BoolArray, FloatArray
 from skconf.tail._critical import REACHES, interpolate
-from skconf.tail._design import Design
+from skconf.tail._design import QUADRATIC_METHODS, Design
 from skconf.tail._exact import exact_multiplier
 from skconf.tail._model import (
     ANCHOR,
@@ -53,6 +53,24 @@ def estimate(sample: Sample, p: FloatArray) -> FloatArray:
     return values
 
 
+def estimate_error(sample: Sample, p: FloatArray) -> FloatArray:
+    """A rough standard error of `estimate`."""
+    ordered, (n, m, _) = sample["ordered"], sample["design"]
+    factor = np.exp(np.sqrt((1 - p) / np.maximum(n * p, 1)))
+    high = sample_quantile(ordered, p / factor)
+    errors = (high - sample_quantile(ordered, np.minimum(p * factor, 1))) / 2
+    in_tail, reach = _locate(sample, p)
+    if in_tail.any():
+        method, fit = sample["method"], sample["fit"]
+        centre, scale = extrapolate(method, _design(sample), fit, reach)
+        if method not in QUADRATIC_METHODS:
+            scale = scale * np.sqrt(reach**2 / (m - 1) + 1 / m)
+        # Downwards, since under a logarithm the step upwards can be without limit.
+        high, low = to_data_axis(method, fit, np.array([centre, centre - scale]))
+        errors[in_tail] = high - low
+    return errors
+
+
 def turning_probability(sample: Sample) -> float:
     """The p below which the fitted quadratic falls; 0 if it never does."""
     n, m, _ = sample["design"]
@@ -75,6 +93,10 @@ def bound(sample: Sample, p: FloatArray, is_upper: bool) -> FloatArray:
     modelled = _model_bound(sample, np.minimum(reach, REACHES[-1]), is_upper)
     if is_upper:
         modelled[reach > REACHES[-1]] = np.inf
+    else:
+        # The larger of two lower bounds misses more often than either. So the model
+        # takes over only once the floor has all but stopped missing.
+        modelled[reach < 0.8 / math.sqrt(m)] = -np.inf
     values[in_tail] = np.maximum(modelled, floor)
     return values
 

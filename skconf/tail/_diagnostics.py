@@ -31,8 +31,9 @@ def warn_if_heavy(
         )
 
 
-def warn_if_short(method: str, sizes: Sequence[int]) -> None:
-    n = sum(sizes) if method in POWER_METHODS else min(sizes)
+def warn_if_short(samples: Sequence[Sample]) -> None:
+    sizes = [len(sample["ordered"]) for sample in samples]
+    n = sum(sizes) if samples[0]["method"] in POWER_METHODS else min(sizes)
     if n < 50:
         warnings.warn(
             f"{n} values are too few to reveal a heavy tail, on which a bound "

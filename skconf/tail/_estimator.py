@@ -19,15 +19,13 @@ from skconf.base import BaseBoundEstimator, Bounds
 from skconf.plotting._tail import ReturnLevelDisplay, TailSizeDisplay
 from skconf.tail import _curves, _diagnostics
 from skconf.tail._calendar import yearly_rate
-from skconf.tail._critical import critical_values
 from skconf.tail._design import POWER_METHODS
+from skconf.tail._fitting import add_models, common_heaviness, plan_fit, rounding_step
 from skconf.tail._groups import find_group, split_rows
-from skconf.tail._heaviness import fit_heaviness, heaviness_window, standard_error
-from skconf.tail._model import POWER, fit_tails
-from skconf.tail._plan import plan_fit, rounding_step
+from skconf.tail._heaviness import standard_error
+from skconf.tail._model import POWER
 from skconf.tail._reference import reference_tables
-from skconf.tail._score import tail_loss
-from skconf.tail._ties import check_spread, spread_top
+from skconf.tail._score import read_weights, tail_loss
 
 
 class TailQuantileUCB(BaseBoundEstimator):
@@ -127,9 +125,11 @@ class TailQuantileUCB(BaseBoundEstimator):
     >>> from skconf.tail import TailQuantileUCB
     >>> model = TailQuantileUCB(confidence_level=0.9).fit(make_floods(60).X)
     >>> model.predict_bounds(0.01).upper.round(-1)  # passed one year in 100
-    array([XXX.])
+    array([670.])
     >>> model.return_levels([10, 100]).round(-1)
-    XXX
+       period  estimate  lower  upper
+    0    10.0     260.0   -inf  310.0
+    1   100.0     450.0   -inf  670.0
     """
 
     _queries_are_features = False
@@ -303,12 +303,14 @@ class TailQuantileUCB(BaseBoundEstimator):
             frames.append(pd.DataFrame(frame))
         return pd.concat(frames, ignore_index=True)
 
-    def score(self, X: Data, y: Data = None, groups: Data = None) -> float:
+    def score(
+        self, X: Data, y: Data = None, groups: Data = None, sample_weight: Data = None
+    ) -> float:
         """Minus the pinball loss of the estimates on held-out observations.
 
-        The loss is averaged over twelve probabilities from 0.1 to half of 1/n. It
-        judges the point estimate, so it can choose `method` and the tail sizes, but
-        not `reference` or the level.
+        The loss is averaged over twelve probabilities from 0.1 to half of 1/n, and
+        over the estimate and one standard error to either side of it. It can choose
+        `method` and the tail sizes, but is blind to `reference` and the level.
 
         Parameters
         ----------
@@ -319,6 +321,8 @@ class TailQuantileUCB(BaseBoundEstimator):
         groups : array-like of shape (n_samples,), optional
             Their labels. A row with no label, or with one that ``fit`` did not see,
             is held against the mixture of all the groups.
+        sample_weight : array-like of shape (n_samples,), optional
+            Each row's weight in the mean loss.
 
         Returns
         -------
@@ -328,14 +332,15 @@ class TailQuantileUCB(BaseBoundEstimator):
         check_is_fitted(self)
         self._check_query_names(X)
         values = self._sign_ * as_numbers(X)
+        weights = read_weights(sample_weight, values)
         if groups is None or self.groups_ is None:
-            return -tail_loss(self._samples_, values) / len(values)
+            return -tail_loss(self._samples_, values, weights)
         loss = 0.0
         for label, rows in zip(*split_rows(groups, values), strict=True):
             position = find_group(self.groups_, label)
             own = self._samples_ if position is None else [self._samples_[position]]
-            loss += tail_loss(own, values[rows])
-        return -loss / len(values)
+            loss += tail_loss(own, values[rows], weights[rows])
+        return -loss
 
     def plot(self, ax: Any = None, *, group: Any = None) -> ReturnLevelDisplay:
         """Draw the data, the estimate and the bounds against the return period.
@@ -406,30 +411,16 @@ class TailQuantileUCB(BaseBoundEstimator):
             )
             for values, design, name in zip(ordered, designs, names, strict=True)
         ]
-        if method == "order":
-            return samples
-
-        positive = method in POWER_METHODS
-        tops = [
-            spread_top(s["ordered"], d.depth, s["resolution"], seed, k, positive)
-            for k, (s, d) in enumerate(zip(samples, designs, strict=True))
-        ]
-        check_spread(tops, designs, names)
-        fits = fit_tails(method, [top[np.newaxis] for top in tops], designs)[0]
-        criticals: list[Any] = [None] * len(samples)
-        if method != "et" or self.reference != "exponential":
-            criticals = critical_values(
-                method,
-                designs,
-                tables,
-                samples[0]["level"],
+        if method != "order":
+            add_models(
+                samples,
+                names,
+                None if (method, self.reference) == ("et", "exponential") else tables,
+                seed,
                 n_simulations=self.n_simulations,
-                seed=seed,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
             )
-        for sample, fit, critical in zip(samples, fits, criticals, strict=True):
-            sample["fit"], sample["critical"] = fit, critical
         return samples
 
     def _describe_fit(self) -> None:
@@ -453,14 +444,7 @@ class TailQuantileUCB(BaseBoundEstimator):
         self, names: list[str], tables: tuple[bytes, ...], seed: int
     ) -> None:
         """Estimate the tail's heaviness, and warn where the level is in doubt."""
-        sizes = [len(sample["ordered"]) for sample in self._samples_]
-        tops = [
-            spread_top(
-                s["ordered"], heaviness_window(s["ordered"]), s["resolution"], seed, k
-            )
-            for k, s in enumerate(self._samples_)
-        ]
-        heaviness, error = fit_heaviness(tops, sizes)
+        heaviness, error = common_heaviness(self._samples_, seed)
         z = float(special.ndtri((1 + self.confidence_level) / 2))
         margin = z * standard_error(heaviness, error)
         self.tail_heaviness_ = heaviness
@@ -470,7 +454,7 @@ class TailQuantileUCB(BaseBoundEstimator):
         for sample, name in zip(self._samples_, names, strict=True):
             _diagnostics.warn_if_capped(sample, name)
         if self.reference == "exponential":
-            _diagnostics.warn_if_short(self.method_, sizes)
+            _diagnostics.warn_if_short(self._samples_)
             remedy = "Use reference='broad'."
         elif self.reference == "broad" and self.power_ is not None:
             # Under a power transform, the family's Pareto law stands for them all.
@@ -521,9 +505,8 @@ class TailQuantileUCB(BaseBoundEstimator):
             _diagnostics.warn_if_complement(p)
         return p
 
-    def _estimate(self, position: int, p: FloatArray, warn: bool = True) -> FloatArray:
-        if warn:
-            _diagnostics.warn_if_turned(self._samples_[position], p)
+    def _estimate(self, position: int, p: FloatArray) -> FloatArray:
+        _diagnostics.warn_if_turned(self._samples_[position], p)
         return self._sign_ * _curves.estimate(self._samples_[position], p)
 
     def _bounds(self, position: int, p: FloatArray) -> Bounds:

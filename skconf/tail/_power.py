@@ -45,7 +45,8 @@ def shared_power(tops: Sequence[FloatArray]) -> FloatArray:
     gap, slope = _gap_and_slope(excess, excess * excess / 2, sizes)
     rows = np.flatnonzero(gap < -1e-7)
     power = np.zeros(len(excess))
-    power[rows] = _newton(excess[rows], sizes, np.minimum(-gap / slope, 50)[rows])
+    start = np.minimum(-gap[rows] / np.maximum(slope[rows], 1e-100), 50)
+    power[rows] = _newton(excess[rows], sizes, start)
     return power / unit
 
 

@@ -16,6 +16,7 @@ from skconf._typing import FloatArray
 
 # Where the quantiles are tabulated, in z = log(1/p).
 _Z = np.geomspace(1e-9, 150, 4096)
+_EXPONENTIAL = _Z.tobytes()
 
 
 def reference_tables(reference: Any, tail: str) -> tuple[bytes, ...]:
@@ -33,6 +34,8 @@ def reference_tables(reference: Any, tail: str) -> tuple[bytes, ...]:
 
 def quantiles(table: bytes, z: Any) -> FloatArray:
     """The values that a law exceeds with probability exp(-z)."""
+    if table == _EXPONENTIAL:
+        return np.asarray(z)
     values = np.frombuffer(table)
     return np.interp(z, _Z[: len(values)], values, right=np.inf)
 
@@ -46,18 +49,19 @@ def decile_heaviness(table: bytes) -> float:
 
 @cache
 def _named_tables(name: str) -> tuple[bytes, ...]:
-    exponential = _Z.tobytes()
     if name == "exponential":
-        return (exponential,)
+        return (_EXPONENTIAL,)
     others = (
         stats.lognorm(1),
         stats.genpareto(0.2),
         stats.genpareto(0.5),
+        # Heavier than the laws to be covered, to make up for bodies unlike these.
+        stats.genpareto(0.65),
         stats.pareto(2),
         stats.gumbel_r(10),
         stats.norm(10),
     )
-    return (exponential, *(_tabulate(law, "upper") for law in others))
+    return (_EXPONENTIAL, *(_tabulate(law, "upper") for law in others))
 
 
 def _is_frozen_and_continuous(law: Any) -> bool:

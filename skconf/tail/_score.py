@@ -4,26 +4,52 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skconf._typing import FloatArray
-from skconf.tail._curves import Sample, estimate
+from skconf._typing import Data, FloatArray
+from skconf._validation import as_numbers, check_same_length
+from skconf.tail._curves import Sample, estimate, estimate_error
 
 
-def tail_loss(samples: Sequence[Sample], held_out: FloatArray) -> float:
-    """The total pinball loss of values drawn from `samples`, mixed if several."""
+def read_weights(sample_weight: Data, values: FloatArray) -> FloatArray:
+    """Weights for `values` that sum to 1."""
+    if sample_weight is None:
+        return np.full(len(values), 1 / len(values))
+    weights = as_numbers(sample_weight, "sample_weight")
+    check_same_length(X=values, sample_weight=weights)
+    if weights.min() < 0 or weights.max() == 0:
+        raise ValueError(
+            "sample_weight is negative somewhere, or zero throughout. Pass weights of "
+            "at least 0, with a positive sum."
+        )
+    return weights / weights.sum()
+
+
+def tail_loss(
+    samples: Sequence[Sample], held_out: FloatArray, weights: FloatArray
+) -> float:
+    """The weighted pinball loss of values drawn from `samples`, mixed if several."""
     n = sum(len(sample["ordered"]) for sample in samples)
     # These depend on n alone, so that all candidates of a search meet the same.
     p = np.geomspace(min(max(0.1, 5 / n), 0.5), 0.5 / n, 12)
     if len(samples) == 1:
-        levels = estimate(samples[0], p)
+        levels = _estimate_and_neighbours(samples[0], p)
     else:
         levels = _mixture_quantiles(samples, p)
     losses = [
-        np.sum((held_out - level) * ((held_out > level) - probability))
-        for probability, level in zip(p, levels, strict=True)
+        np.mean(((held_out - level) * ((held_out > level) - probability)) @ weights)
+        for probability, level in zip(p, levels.T[:, :, np.newaxis], strict=True)
     ]
     # The loss shrinks with p. Dividing by p would make the levels count alike, but
     # would let a few rare values decide; the root is the compromise.
     return float(np.average(losses, weights=p**-0.5))
+
+
+def _estimate_and_neighbours(sample: Sample, p: FloatArray) -> FloatArray:
+    """Three rows: the estimate, and one standard error to either side of it.
+
+    Held-out data are too few to expose a noisy estimate reliably, so the neighbours
+    charge for noise outright. Being on both sides, they do not reward a low bias.
+    """
+    return estimate(sample, p) + np.outer([-1, 0, 1], estimate_error(sample, p))
 
 
 def _mixture_quantiles(samples: Sequence[Sample], p: FloatArray) -> FloatArray:
@@ -31,7 +57,11 @@ def _mixture_quantiles(samples: Sequence[Sample], p: FloatArray) -> FloatArray:
     sizes = np.array([len(sample["ordered"]) for sample in samples])
     edges = np.geomspace(p.min() / 100, 1, 500)
     middles = np.sqrt(edges[:-1] * edges[1:])
-    values = np.concatenate([estimate(sample, middles) for sample in samples])
+    values = np.hstack([_estimate_and_neighbours(s, middles) for s in samples])
     masses = np.outer(sizes / sizes.sum(), np.diff(edges)).ravel()
-    order = np.argsort(-values)
-    return np.interp(p, np.cumsum(masses[order]), values[order])
+    return np.array(
+        [
+            np.interp(p, np.cumsum(masses[order]), row[order])
+            for row, order in zip(values, np.argsort(-values), strict=True)
+        ]
+    )

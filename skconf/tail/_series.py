@@ -63,13 +63,7 @@ def block_maxima(
     options = {"block": block, "tail": tail, "min_coverage": min_coverage}
     validate_parameter_constraints(_CONSTRAINTS, options, "block_maxima")
     record = _read_record(series)
-    try:
-        offset = pd.tseries.frequencies.to_offset(block)
-    except ValueError as error:
-        raise ValueError(
-            f"block={block!r} is not a pandas frequency. Use 'YS' for calendar "
-            "years, 'YS-OCT' for water years or 'MS' for months."
-        ) from error
+    offset = _read_block(block)
     counts = record.resample(offset).count()
     sizes = counts.to_numpy()
     keep = sizes > 0
@@ -160,6 +154,20 @@ def _read_record(series: Data) -> pd.Series:
     return pd.Series(values, index=dates, name=name).sort_index(kind="stable")
 
 
+def _read_block(block: Any) -> Any:
+    message = (
+        f"block={block!r} is not a positive pandas frequency. Use 'YS' for calendar "
+        "years, 'YS-OCT' for water years or 'MS' for months."
+    )
+    try:
+        offset = pd.tseries.frequencies.to_offset(block)
+    except ValueError as error:
+        raise ValueError(message) from error
+    if offset.n < 1:
+        raise ValueError(message)
+    return offset
+
+
 def _extreme_of_each(record: pd.Series, labels: Any, tail: str) -> pd.Series:
     """For each label, the earliest of its most extreme rows."""
     values: FloatArray = record.to_numpy() * (1 if tail == "upper" else -1)
@@ -175,8 +183,8 @@ def _is_regular(dates: pd.DatetimeIndex) -> bool:
 
 def _blocks_per_year(offset: Any) -> float:
     start = pd.Timestamp("1900-01-01") + offset
-    end = start + offset
     # Months and years vary in length, but a fixed number of them makes a year.
-    if offset.name.lstrip("B").startswith(("Y", "Q", "MS", "ME")):
+    if offset.rule_code.lstrip("B").startswith(("Y", "Q", "MS", "ME")):
+        end = start + offset
         return 12 / (12 * (end.year - start.year) + end.month - start.month)
-    return DAYS_PER_YEAR / ((end - start) / pd.Timedelta("1D"))
+    return 10 * DAYS_PER_YEAR / ((start + 10 * offset - start) / pd.Timedelta("1D"))

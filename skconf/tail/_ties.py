@@ -14,19 +14,19 @@ def spread_top(
     count: int,
     step: float,
     seed: int,
-    index: int = 0,
-    keep_positive: bool = False,
+    index: int,
+    keep_positive: bool,
 ) -> FloatArray:
     """The `count` largest values, once each tie is uniform over its rounding step."""
-    if step == 0:
+    if step == 0 or count == 0:
         return ordered[:count]
     # Take in the whole of a tie that the last value belongs to.
     top = ordered[ordered >= ordered[count - 1] - step / 2]
     # Arithmetic on rounded data leaves ties slightly apart.
     same = top[:-1] - top[1:] <= 1e-3 * step
     tied = np.append(same, False) | np.append(False, same)
-    reach = np.minimum(step / 2, top[tied]) if keep_positive else step / 2
-    top[tied] += reach * side_stream(seed, index).uniform(-1, 1, tied.sum())
+    half = np.minimum(step / 2, top[tied]) if keep_positive else step / 2
+    top[tied] += half * side_stream(seed, index).uniform(-1, 1, tied.sum())
     return np.sort(top)[::-1][:count]
 
 
@@ -41,8 +41,8 @@ def check_spread(
     for tied, limit, design, name in zip(ties, limits, designs, names, strict=True):
         if tied >= design.tail_size or 0 < limit <= (2 if lacks_power else 1):
             raise ValueError(
-                f"The {tied} most extreme values of {name} are tied, which leaves too "
-                "little spread to fit a tail. Pass their rounding step as "
+                f"At least the {tied} most extreme values of {name} tie, which leaves "
+                "too little spread to fit a tail. Pass their rounding step as "
                 "resolution=..., raise tail_size and power_tail_size, or use "
                 "method='order'."
             )

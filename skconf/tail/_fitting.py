@@ -1,11 +1,16 @@
-"""Settle the method, the sizes and the rounding step for the data at hand."""
+"""The steps of a fit: settle the method and sizes, then fit and calibrate."""
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from skconf._typing import FloatArray
 from skconf._validation import read_resolution
 from skconf.exceptions import ApproximationWarning, VacuousBoundWarning
+from skconf.tail._critical import critical_values
+from skconf.tail._curves import Sample
 from skconf.tail._design import (
     MIN_AUTO_SIZE,
     POWER_METHODS,
@@ -13,6 +18,9 @@ from skconf.tail._design import (
     choose_method,
     make_design,
 )
+from skconf.tail._heaviness import fit_heaviness, heaviness_window
+from skconf.tail._model import fit_tails
+from skconf.tail._ties import check_spread, spread_top
 
 
 def plan_fit(
@@ -73,6 +81,50 @@ def rounding_step(
         f"{name} is constant: all {len(ordered):,} values are equal, so it has no tail "
         "to fit. Pass their rounding step as resolution=..., or use method='order'."
     )
+
+
+def add_models(
+    samples: Sequence[Sample],
+    names: Sequence[str],
+    tables: tuple[bytes, ...] | None,
+    seed: int,
+    **options: Any,
+) -> None:
+    """Fill in each sample's fit, and its t on `tables`; None leaves t to be exact."""
+    method, level = samples[0]["method"], samples[0]["level"]
+    designs = [Design(*sample["design"]) for sample in samples]
+    tops = _spread_tops(
+        samples, [d.depth for d in designs], seed, method in POWER_METHODS
+    )
+    check_spread(tops, designs, names)
+    fits = fit_tails(method, [top[np.newaxis] for top in tops], designs)[0]
+    for sample, fit in zip(samples, fits, strict=True):
+        sample["fit"] = fit
+    if tables is not None:
+        found = critical_values(method, designs, tables, level, seed=seed, **options)
+        for sample, critical in zip(samples, found, strict=True):
+            sample["critical"] = critical
+
+
+def common_heaviness(samples: Sequence[Sample], seed: int) -> tuple[float, float]:
+    """`fit_heaviness` on each sample's upper part."""
+    counts = [heaviness_window(sample["ordered"]) for sample in samples]
+    sizes = [len(sample["ordered"]) for sample in samples]
+    return fit_heaviness(_spread_tops(samples, counts, seed), sizes)
+
+
+def _spread_tops(
+    samples: Sequence[Sample],
+    counts: Sequence[int],
+    seed: int,
+    keep_positive: bool = False,
+) -> list[FloatArray]:
+    return [
+        spread_top(
+            sample["ordered"], count, sample["resolution"], seed, k, keep_positive
+        )
+        for k, (sample, count) in enumerate(zip(samples, counts, strict=True))
+    ]
 
 
 def _explain_sign(

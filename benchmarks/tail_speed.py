@@ -1,0 +1,75 @@
+"""The time of a first and a later fit, against pyextremes, and as n grows."""
+
+import time
+import warnings
+
+import numpy as np
+from scipy import stats
+
+from benchmarks._tools import best_time, print_table
+from benchmarks.tail_rivals import run_pyextremes
+from skconf._calibration import clear_cache
+from skconf.tail import TailQuantileUCB
+
+
+def first_fit(X, p=0.01, **params):
+    """Wall and CPU seconds to calibrate, fit and bound, at best of three."""
+    times = []
+    for _ in range(3):
+        clear_cache()
+        wall, cpu = time.perf_counter(), time.process_time()
+        TailQuantileUCB(**params).fit(X).predict_bounds(p)
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    return np.min(times, axis=0)
+
+
+def later_fit(X, **params):
+    model = TailQuantileUCB(**params).fit(X)
+    return best_time(lambda: model.fit(X), repeats=30)
+
+
+def against_pyextremes(rng):
+    # pyextremes picks a Gumbel or a GEV law by AIC, and fits the first far faster.
+    for n in (35, 500):
+        for law in (stats.gumbel_r(4), stats.genextreme(-0.5, 4)):
+            X = law.isf((np.arange(n) + rng.uniform(size=n)) / n)
+            peer = run_pyextremes([X], 100, 0.9, resamples=1000).iloc[0]
+            for reference in ("exponential", "broad"):
+                wall, cpu = first_fit(X, reference=reference, confidence_level=0.9)
+                yield {
+                    "n": n,
+                    "pyextremes' law": peer.law,
+                    "reference": reference,
+                    "pyextremes s": peer.wall,
+                    "first fit s": wall,
+                    "ratio": peer.wall / wall,
+                    "CPU ratio": peer.cpu / cpu,
+                }
+
+
+def as_n_grows(rng):
+    for method in ("et", "qt", "etp", "qtp"):
+        for n in (50, 500, 10**6):
+            X = rng.exponential(size=n)
+            first = first_fit(X, 0.1 / n, method=method)[0]
+            many = first_fit(X, np.geomspace(1, 0.01, 100) / n, method=method)[0]
+            yield {
+                "method": method,
+                "n": f"{n:,}",
+                "first fit ms": 1000 * first,
+                "with 100 p ms": 1000 * many,
+                "later fit ms": 1000 * later_fit(X, method=method),
+            }
+
+
+def main():
+    warnings.simplefilter("ignore", UserWarning)
+    rng = np.random.default_rng(0)
+    title = "A first fit against pyextremes' interval from 1,000 resamples"
+    print_table(title, list(against_pyextremes(rng)))
+    title = "Calibration is the first fit less a later one"
+    print_table(title, list(as_n_grows(rng)))
+
+
+if __name__ == "__main__":
+    main()
