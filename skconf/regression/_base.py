@@ -1,0 +1,166 @@
+"""What the convex and the monotone band share."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from sklearn.utils import RegressorTags, Tags
+from sklearn.utils.validation import check_is_fitted
+
+from skconf._calibration import conservative_quantile, draws_for_level, resolve_seed
+from skconf._typing import Data, FloatArray
+from skconf._validation import as_numbers, check_same_length, from_axis, on_axis
+from skconf.base import BaseBoundEstimator, Bounds
+from skconf.plotting import BandDisplay
+from skconf.regression._sample import Sample, read_sample
+from skconf.regression._sign_test import null_statistics
+
+# Below any real score, yet small enough for a search to average and square.
+WORST_SCORE = -1e100
+_PLOT_POINTS = 1000
+
+
+class BaseMedianBand(BaseBoundEstimator):
+    """A band around a quantile curve, which is computed on the mirrored sample."""
+
+    def _calibrate(self, X: Data, y: Data, monotone: str | None) -> Sample:
+        """Start a fit: read the data, keep them and find the critical value."""
+        self._start_fit(X)
+        seed = resolve_seed(self.random_state)
+        sample = read_sample(X, y, self.shape, monotone, self.quantile, seed)
+        draws = null_statistics(
+            len(sample.x),
+            self.quantile,
+            n_simulations=draws_for_level(self.n_simulations, self.confidence_level),
+            seed=seed,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
+        self.critical_value_ = conservative_quantile(draws, self.confidence_level)
+        self.guarantee_ = "finite-sample"
+        self._x_, self._y_, _, self._signs_, self._axis_ = sample
+        name = getattr(y, "name", None)
+        self._y_label_ = name if isinstance(name, str) else "y"
+        return sample
+
+    def __sklearn_is_fitted__(self) -> bool:
+        # Set last, so that an interrupted fit does not count.
+        return hasattr(self, "is_empty_")
+
+    @abstractmethod
+    def _mirrored_bounds(self, t: FloatArray) -> tuple[FloatArray, FloatArray]: ...
+
+    @abstractmethod
+    def _mirrored_estimate(self, t: FloatArray) -> FloatArray: ...
+
+    def predict_bounds(self, X: Data) -> Bounds:
+        """Return bounds on the curve, which hold at all x together.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Any values of x, between or beyond the data.
+
+        Returns
+        -------
+        Bounds
+            The lower and upper bound; infinite where the data bound nothing, and
+            NaN if they contradict the shape.
+        """
+        return self._bounds(self._read_queries(X))
+
+    def predict(self, X: Data) -> FloatArray:
+        """Return the quantile regression curve that has the shape.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_queries,) or (n_queries, 1)
+            Any values of x, between or beyond the data.
+
+        Returns
+        -------
+        ndarray of shape (n_queries,)
+            The estimate. It exists even when the shape is rejected.
+        """
+        return self._estimate(self._read_queries(X))
+
+    def score(self, X: Data, y: Data = None) -> float:
+        """Return minus the mean pinball loss of :meth:`predict`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples,) or (n_samples, 1)
+            The values of x.
+        y : array-like of shape (n_samples,)
+            The responses.
+
+        Returns
+        -------
+        float
+            At most 0; larger is better. A rejected shape scores -1e100.
+        """
+        estimate, y = self.predict(X), as_numbers(y, "y")
+        check_same_length(X=estimate, y=y)
+        if self.is_empty_:
+            return WORST_SCORE
+        residuals = y - estimate
+        return -float(np.mean(residuals * (self.quantile - (residuals < 0))))
+
+    def plot(self, ax: Any = None) -> BandDisplay:
+        """Draw the data, the band and the estimate.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        BandDisplay
+            The drawn display.
+        """
+        check_is_fitted(self)
+        x, y = self._signs_[0] * self._x_, self._signs_[1] * self._y_
+        # Design points too: with tied x the bounds are tightest exactly there.
+        stride = -(-len(x) // _PLOT_POINTS)
+        t = np.union1d(np.linspace(x.min(), x.max(), _PLOT_POINTS), x[::stride])
+        return BandDisplay(
+            from_axis(t, self._axis_),
+            *self._bounds(t),
+            estimate=self._estimate(t),
+            data_x=from_axis(x, self._axis_),
+            data_y=y,
+            confidence_level=self.confidence_level,
+            xlabel=self._feature_label("x"),
+            ylabel=self._y_label_,
+        ).plot(ax)
+
+    def _read_queries(self, X: Data) -> FloatArray:
+        check_is_fitted(self)
+        self._check_query_names(X)
+        return on_axis(X, self._axis_)
+
+    def _bounds(self, t: FloatArray) -> Bounds:
+        if self.is_empty_:
+            return self._empty_bounds(len(t))
+        x_sign, y_sign = self._signs_
+        lower, upper = self._mirrored_bounds(x_sign * t)
+        return Bounds(lower, upper) if y_sign > 0 else Bounds(-upper, -lower)
+
+    def _estimate(self, t: FloatArray) -> FloatArray:
+        return self._signs_[1] * self._mirrored_estimate(self._signs_[0] * t)
+
+    def _curve_name(self, *shapes: str | None) -> str:
+        """As in "a concave increasing median"."""
+        words = " ".join(filter(None, shapes))
+        curve = "median" if self.quantile == 0.5 else f"{self.quantile:g} quantile"
+        return f"{'an' if words == 'increasing' else 'a'} {words} {curve}"
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.estimator_type = "regressor"
+        # The score is minus a loss, so it never reaches the R^2 that checks expect.
+        tags.regressor_tags = RegressorTags(poor_score=True)
+        tags.target_tags.required = True
+        tags.input_tags.one_d_array = True
+        return tags

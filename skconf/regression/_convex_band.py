@@ -1,0 +1,155 @@
+"""The band around a convex or concave quantile curve."""
+
+from typing import Self
+
+from skconf._sklearn import NON_NEGATIVE, PROBABILITY, StrOptions
+from skconf._typing import Data, FloatArray, Seed
+from skconf.regression._base import BaseMedianBand
+from skconf.regression._estimates import convex_fit, extend_linearly
+from skconf.regression._lower import lower_at, lower_corners
+from skconf.regression._sign_test import passes, sign_test
+from skconf.regression._upper import upper_at, upper_vertices
+
+
+class ConvexMedianBand(BaseMedianBand):
+    """Simultaneous confidence band for a convex or concave median curve.
+
+    The band holds every curve of the shape whose residual signs pass a multiscale
+    test. Its level holds at any sample size and for any noise, be it heavy-tailed,
+    heteroscedastic or discrete, provided the responses are independent given x.
+
+    Parameters
+    ----------
+    shape : {"convex", "concave"}, default="convex"
+        The curvature.
+    monotone : {"increasing", "decreasing"}, optional
+        A direction to assume as well. It gives a finite bound at one more end.
+    quantile : float, default=0.5
+        Which quantile of y, given x, the curve is.
+    tol : float, default=0.01
+        How much wider than the exact band the result may be at any x, as a share of
+        the median finite width at the data. It always contains the exact band, and
+        equals it if ``tol=0`` or there are at most 10,000 points.
+    confidence_level : float, default=0.95
+        The probability that the band holds the whole curve.
+    n_simulations : int, default=20_000
+        The number of draws behind the critical value. It is raised if the level
+        needs more.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the draws and the order of tied x.
+    n_jobs : int, optional
+        The number of workers, as in joblib. It never changes the result.
+    verbose : bool, default=False
+        Whether to show the progress of the simulation.
+
+    Attributes
+    ----------
+    critical_value_ : float
+        The critical value of the sign test.
+    approximation_gap_ : float
+        The certified excess over the exact band, on the scale of `tol` and never
+        above it.
+    is_empty_ : bool
+        Whether the data contradict the shape. The bounds are then NaN.
+    guarantee_ : str
+        Always "finite-sample".
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        The name of the column, if X had one.
+
+    See Also
+    --------
+    MonotoneMedianBand : Assumes a direction only.
+    ConvexityTest : A P-value for the shape.
+
+    References
+    ----------
+    Dümbgen, L. (2007). Confidence bands for convex median curves using sign-tests.
+    IMS Lecture Notes Monograph Series 55, 85-100.
+
+    Examples
+    --------
+    >>> from skconf.datasets import make_convex_curve
+    >>> from skconf.regression import ConvexMedianBand
+    >>> data = make_convex_curve(500)
+    >>> band = ConvexMedianBand().fit(data.X, data.y)
+    >>> lower, upper = band.predict_bounds([0.4, 2.0])
+    >>> bool(lower[0] < data.truth(0.4)[0] < upper[0])
+    True
+    >>> float(upper[1])  # beyond the data a convex curve can rise without limit
+    inf
+    """
+
+    _parameter_constraints = {
+        "shape": [StrOptions({"convex", "concave"})],
+        "monotone": [StrOptions({"increasing", "decreasing"}), None],
+        "quantile": [PROBABILITY],
+        "tol": [NON_NEGATIVE],
+    }
+    _target_parameters = ("shape", "monotone", "quantile")
+
+    def __init__(
+        self,
+        shape: str = "convex",
+        *,
+        monotone: str | None = None,
+        quantile: float = 0.5,
+        tol: float = 0.01,
+        confidence_level: float = 0.95,
+        n_simulations: int = 20_000,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.shape = shape
+        self.monotone = monotone
+        self.quantile = quantile
+        self.tol = tol
+        self.confidence_level = confidence_level
+        self.n_simulations = n_simulations
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Compute the band and the estimate.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples,) or (n_samples, 1)
+            Numbers, datetimes or durations, in any order and with any ties. At most
+            1,000,000 rows.
+        y : array-like of shape (n_samples,)
+            The responses, independent given X. They may be discrete.
+
+        Returns
+        -------
+        self
+            The fitted band.
+        """
+        x, y, quantile, *_ = self._calibrate(X, y, self.monotone)
+        below = sign_test(len(x), quantile, self.critical_value_)
+        above = sign_test(len(x), 1 - quantile, self.critical_value_)
+        self._increasing_ = increasing = self.monotone is not None
+        self._estimate_ = convex_fit(x, y, quantile, increasing)
+        self._vertices_ = upper_vertices(x, y, below, increasing, self.n_jobs)
+        is_empty = not passes(y > upper_at(self._vertices_, x, increasing), above)
+        self.approximation_gap_ = 0.0
+        if not is_empty:
+            self._corners_, self.approximation_gap_ = lower_corners(
+                x, y, self._vertices_, above, increasing, self.tol, self.n_jobs
+            )
+        self._set_empty(
+            is_empty,
+            self._curve_name(self.shape, self.monotone),
+            "Try another shape, or MonotoneMedianBand; ConvexityTest gives a P-value.",
+        )
+        return self
+
+    def _mirrored_bounds(self, t: FloatArray) -> tuple[FloatArray, FloatArray]:
+        upper = upper_at(self._vertices_, t, self._increasing_)
+        return lower_at(self._corners_, t, upper), upper
+
+    def _mirrored_estimate(self, t: FloatArray) -> FloatArray:
+        return extend_linearly(self._estimate_, t)

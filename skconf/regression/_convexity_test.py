@@ -1,0 +1,167 @@
+"""The test that a quantile curve is convex or concave."""
+
+from typing import Self
+
+import numpy as np
+from sklearn.utils import Tags
+
+from skconf._calibration import count_at_least, resolve_seed
+from skconf._sklearn import PROBABILITY, StrOptions
+from skconf._typing import Data, Seed
+from skconf.base import BaseTest
+from skconf.regression._sample import Sample, read_sample
+from skconf.regression._sign_test import (
+    LEAST_STATISTIC,
+    null_statistics,
+    sign_test,
+    statistic,
+)
+from skconf.regression._upper import upper_at, upper_vertices
+
+_PRECISION = 0.005
+
+
+class ConvexityTest(BaseTest):
+    """Test that the median of y is a convex, or concave, function of x.
+
+    The statistic is the least critical value at which :class:`ConvexMedianBand` is
+    not empty. The P-value is valid at any sample size and for any noise, provided the
+    responses are independent given x. It is conservative.
+
+    Parameters
+    ----------
+    shape : {"convex", "concave"}, default="convex"
+        The curvature under the null hypothesis.
+    monotone : {"increasing", "decreasing"}, optional
+        A direction to add to the null hypothesis.
+    quantile : float, default=0.5
+        Which quantile of y, given x, the curve is.
+    significance_level : float, default=0.05
+        The level behind ``reject_``.
+    n_simulations : int, default=20_000
+        The number of draws behind the P-value.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the draws and the order of tied x.
+    n_jobs : int, optional
+        The number of workers, as in joblib. It never changes the result.
+    verbose : bool, default=False
+        Whether to show the progress of the simulation.
+
+    Attributes
+    ----------
+    statistic_ : float
+        The statistic, rounded down by at most 0.005.
+    pvalue_ : float
+        The simulated P-value.
+    pvalue_interval_ : tuple of float
+        A 95% interval for the P-value that endless draws would give.
+    reject_ : bool
+        Whether ``pvalue_`` is at most `significance_level`.
+    n_features_in_ : int
+        Always 1.
+    feature_names_in_ : ndarray of shape (1,)
+        The name of the column, if X had one.
+
+    See Also
+    --------
+    ConvexMedianBand : The band that this test inverts.
+
+    References
+    ----------
+    Dümbgen, L. (2007). Confidence bands for convex median curves using sign-tests.
+    IMS Lecture Notes Monograph Series 55, 85-100.
+
+    Examples
+    --------
+    >>> from skconf.datasets import make_convex_curve
+    >>> from skconf.regression import ConvexityTest
+    >>> data = make_convex_curve(500)
+    >>> ConvexityTest("convex").fit(data.X, data.y).reject_
+    False
+    >>> ConvexityTest("concave").fit(data.X, data.y).reject_
+    True
+    """
+
+    _parameter_constraints = {
+        "shape": [StrOptions({"convex", "concave"})],
+        "monotone": [StrOptions({"increasing", "decreasing"}), None],
+        "quantile": [PROBABILITY],
+    }
+
+    def __init__(
+        self,
+        shape: str = "convex",
+        *,
+        monotone: str | None = None,
+        quantile: float = 0.5,
+        significance_level: float = 0.05,
+        n_simulations: int = 20_000,
+        random_state: Seed = 0,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.shape = shape
+        self.monotone = monotone
+        self.quantile = quantile
+        self.significance_level = significance_level
+        self.n_simulations = n_simulations
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Data, y: Data = None) -> Self:
+        """Run the test.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples,) or (n_samples, 1)
+            Numbers, datetimes or durations, in any order and with any ties. At most
+            1,000,000 rows.
+        y : array-like of shape (n_samples,)
+            The responses, independent given X. They may be discrete.
+
+        Returns
+        -------
+        self
+            The fitted test.
+        """
+        self._start_fit(X)
+        seed = resolve_seed(self.random_state)
+        sample = read_sample(X, y, self.shape, self.monotone, self.quantile, seed)
+        draws = null_statistics(
+            len(sample.x),
+            self.quantile,
+            n_simulations=self.n_simulations,
+            seed=seed,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
+        observed = _least_critical_value(sample, self.monotone is not None, self.n_jobs)
+        hits = count_at_least(draws, observed)
+        self._set_simulated_result(observed, hits, len(draws))
+        return self
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.input_tags.one_d_array = True
+        return tags
+
+
+def _least_critical_value(
+    sample: Sample, increasing: bool, n_jobs: int | None
+) -> float:
+    """Bisect for the critical value at which the upper bound stops being too low.
+
+    The statistic of the points over the bound falls as the critical value rises, so
+    the answer always lies between the two.
+    """
+    x, y, quantile, *_ = sample
+    below, above = sign_test(len(x), quantile), sign_test(len(x), 1 - quantile)
+    low, high, trial = LEAST_STATISTIC, np.inf, 0.0
+    while high - low > _PRECISION:
+        vertices = upper_vertices(x, y, below.at(trial), increasing, n_jobs)
+        reached = statistic(y > upper_at(vertices, x, increasing), above, low)
+        low, high = max(low, min(trial, reached)), min(high, max(trial, reached))
+        trial = (low + high) / 2
+    return low

@@ -1,0 +1,183 @@
+"""The exact upper bound on a convex curve: the maximum of all passing lines.
+
+Just above the highest passing line of a slope, its witness window fails. So a steeper
+line passes only if it is no higher at the window's left end, and a flatter one only
+if it is no higher at the right end. That caps every line between two known slopes.
+Slopes are bisected until each cap is under the lines found, or until no two data
+points span a slope in between. The highest line moves continuously with its slope,
+so rounding never decides on which side a collinear point lies.
+"""
+
+import numpy as np
+
+from skconf._typing import FloatArray, IntArray
+from skconf.regression._sample import spread_of
+from skconf.regression._search import merge, share_rows
+from skconf.regression._sign_test import SignTest, passes
+
+EPSILON = float(np.finfo(float).eps)
+# Heights that differ by less than this share of the spread of y count as equal.
+_NOISE = 2e-14
+
+
+def upper_vertices(
+    x: FloatArray, y: FloatArray, test: SignTest, increasing: bool, n_jobs: int | None
+) -> FloatArray:
+    """The vertices of the bound, as the two rows x and y; x is sorted."""
+    if passes(np.ones(len(x), dtype=bool), test):
+        return np.empty((2, 0))
+    centre, spread = np.sort(y)[len(y) // 2], spread_of(y)
+    y = y - centre
+    # Steeper than any two points, with room for rounding.
+    gaps = np.diff(x)
+    steep = 4 * (np.ptp(y) + spread) / np.min(gaps[gaps > 0], initial=np.ptp(x) or 1)
+    lines = np.array([[x[0], 0, 0 if increasing else -steep], [x[-1], 0, steep]])
+    guesses, hurdles = np.zeros((2, 2), np.int64), np.array([[0, -np.inf]] * 2)
+    lines, witnesses = _raised(lines, guesses, hurdles, x, y, spread, test)
+    # Beyond these a line can be as high as it likes, by being steep enough.
+    start, stop = x[0] if increasing else lines[0, 0], lines[1, 0]
+    if start > stop:
+        return np.empty((2, 0))
+    lines = _refine(lines, witnesses, x, y, spread, test, n_jobs)
+    return _vertices(lines, start, stop, centre, spread)
+
+
+def upper_at(vertices: FloatArray, t: FloatArray, increasing: bool) -> FloatArray:
+    """The bound at t. That of an increasing curve stays level to the left."""
+    if vertices.size == 0:
+        return np.full(len(t), np.inf)
+    left = vertices[1, 0] if increasing else np.inf
+    return np.interp(t, vertices[0], vertices[1], left=left, right=np.inf)
+
+
+def _refine(
+    lines: FloatArray,
+    witnesses: IntArray,
+    x: FloatArray,
+    y: FloatArray,
+    spread: float,
+    test: SignTest,
+    n_jobs: int | None,
+) -> FloatArray:
+    """Add lines between the given ones until their envelope lacks none."""
+    from skconf.regression._lines import envelope, snap_slopes
+
+    distinct = np.unique(x + 1j * y)
+    points = np.array([distinct.real, distinct.imag])
+    noise, unit_slope = _NOISE * spread, spread / (np.ptp(x) or 1)
+    # Whether lines may be missing between each line and the next.
+    is_open = np.array([True, False])
+    while True:
+        top, k = envelope(lines), is_open.nonzero()[0]
+        scales, centres = witnesses.T
+        reach = x.take(
+            [(centres - scales + 1)[k], (centres + scales - 1)[k + 1]], mode="clip"
+        )
+        after = top.searchsorted(k, side="right")
+        room, hurdles = _headroom(lines, k, reach, top[after - 1], top[after])
+        is_open[k] = wanted = room > noise
+        k, reach, hurdles = k[wanted], reach.compress(wanted, axis=1), hurdles[wanted]
+
+        low, high = lines[k, 2], lines[k + 1, 2]
+        slopes = _between(low, high, unit_slope)
+        snap_slopes(slopes, lines, k, reach, points, noise)
+        is_open[k] = wanted = (low < slopes) & (slopes < high)
+        k = k[wanted]
+        if len(k) == 0:
+            return lines
+        trials = lines[k]
+        trials[:, 2] = slopes[wanted]
+        rows = (trials, witnesses[k], hurdles[wanted])
+        found, seen = share_rows(_raised, rows, (x, y, spread, test), n_jobs)
+        lines, witnesses, is_open = merge(
+            k, (lines, found), (witnesses, seen), (is_open, is_open[k])
+        )
+
+
+def _raised(
+    lines: FloatArray,
+    guesses: IntArray,
+    hurdles: FloatArray,
+    x: FloatArray,
+    y: FloatArray,
+    spread: float,
+    test: SignTest,
+) -> tuple[FloatArray, IntArray]:
+    from skconf.regression._lines import raise_lines
+
+    lines, witnesses = lines.copy(), guesses.copy()
+    raise_lines(lines, witnesses, hurdles, x, y, spread, test)
+    return lines, witnesses
+
+
+def _height(lines: FloatArray, t: FloatArray) -> FloatArray:
+    return lines[:, 1] + lines[:, 2] * (t - lines[:, 0])
+
+
+def _headroom(
+    lines: FloatArray, k: IntArray, reach: FloatArray, left: IntArray, right: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """How far a passing line between rows k and k + 1 can clear the envelope, and where.
+
+    It is capped by the chord from line k at reach[0] to line k + 1 at reach[1], which
+    clears the envelope most where its lines `left` and `right` cross.
+    """
+    (p, q), before, after = reach, lines[left], lines[right]
+    turn = after[:, 2] - before[:, 2]
+    at_p, at_q = _height(before, p), _height(after, q)
+    to_p = np.maximum(at_p - _height(after, p), 0) / turn
+    to_q = np.maximum(at_q - _height(before, q), 0) / turn
+    sag = to_q * (at_p - _height(lines[k], p)) + to_p * (
+        at_q - _height(lines[k + 1], q)
+    )
+    length = to_p + to_q
+    room = (turn * to_p * to_q - sag) / np.where(length > 0, length, np.inf)
+    # The lower of the two heights, should rounding have moved the crossing.
+    crossing = np.empty((len(k), 2))
+    crossing[:, 0] = t = p + to_p
+    crossing[:, 1] = np.minimum(_height(before, t), _height(after, t))
+    return room, crossing
+
+
+def _between(low: FloatArray, high: FloatArray, unit: float) -> FloatArray:
+    """A middle that is geometric for slopes of very different size."""
+    low_weight, high_weight = np.hypot(high, unit) ** 0.5, np.hypot(low, unit) ** 0.5
+    return (low_weight * low + high_weight * high) / (low_weight + high_weight)
+
+
+def _vertices(
+    lines: FloatArray, start: float, stop: float, centre: float, spread: float
+) -> FloatArray:
+    """The envelope from `start` to `stop` as a polygon, rounded upwards."""
+    from skconf.regression._lines import envelope
+
+    top = envelope(lines)
+    # A vertex is as uncertain as the highest point that any line around it rests on.
+    sizes = np.abs(lines[:, 1])
+    sizes = np.maximum(np.maximum.reduceat(sizes, top[:-1]), sizes[top[1:]])
+    lines = lines[top]
+
+    left_is_flatter = (np.abs(lines[:-1, 2]) < np.abs(lines[1:, 2]))[:, np.newaxis]
+    flat = np.where(left_is_flatter, lines[:-1], lines[1:])
+    steep = np.where(left_is_flatter, lines[1:], lines[:-1])
+    run = (_height(flat, steep[:, 0]) - steep[:, 1]) / (steep[:, 2] - flat[:, 2])
+    t = steep[:, 0] + run
+    # Step onto the flatter line, where an error in t costs little height.
+    t -= np.sign(steep[:, 2]) * EPSILON * (np.abs(t) + 4 * np.abs(run))
+    heights = np.maximum(_height(flat, t), _height(steep, t))
+    # The data's x were rounded too, which moves points off a sloping line.
+    heights += EPSILON * np.abs(flat[:, 2] * t)
+    inside = (start < t) & (t < stop)
+
+    ends = np.array([start, stop])
+    highest = np.array([np.argmax(_height(lines, end)) for end in ends])
+    end_sizes = np.maximum(*sizes.take([highest - 1, highest], mode="clip"))
+    t = np.concatenate([ends, t[inside]])
+    heights = np.concatenate([_height(lines[highest], ends), heights[inside]])
+    sizes = np.abs(heights) + np.concatenate([end_sizes, sizes[inside]])
+    heights += 4 * _NOISE * spread + EPSILON * (32 * sizes + 2 * abs(centre))
+    t, first = np.unique(t, return_index=True)
+    heights = heights[first] + centre
+    # The lower hull of points is the envelope of their dual lines.
+    hull = envelope(np.column_stack([np.zeros(len(t)), -heights, t]))
+    return np.array([t[hull], heights[hull]])
