@@ -12,30 +12,30 @@ from sklearn.utils.validation import check_is_fitted
 from skconf._calibration import resolve_seed
 from skconf._sklearn import NON_NEGATIVE, POSITIVE, Interval, StrOptions
 from skconf._typing import BoolArray, Data, FloatArray, IntArray, Seed
-from skconf._validation import refuse
 from skconf.base import BaseBoundEstimator, Bounds
-from skconf.exceptions import ApproximationWarning, OverdispersionWarning
+from skconf.exceptions import OverdispersionWarning
 from skconf.intensity._cells import MAX_CELLS, cell_edges, default_cell_count
 from skconf.intensity._clock import (
-    Clock,
-    Instants,
     as_user_instants,
     as_user_lengths,
     as_user_positions,
     read_events,
     read_instants,
-    read_length,
     read_positions,
     read_range,
 )
 from skconf.intensity._dispersion import dispersion
 from skconf.intensity._intervals import clock_face, interval_labels, merge_cells
-from skconf.intensity._kernel import (
-    LEAST_BANDWIDTH,
-    cross_validated_bandwidth,
-    steepest_slope,
-)
 from skconf.intensity._margins import Simulation
+from skconf.intensity._options import (
+    choose_bandwidth,
+    choose_calibration,
+    is_outside,
+    read_step,
+    refuse_outside,
+    warn_if_bare_dates,
+    warn_if_cells_merged,
+)
 from skconf.intensity._record import (
     Record,
     cell_of,
@@ -49,6 +49,7 @@ from skconf.intensity._score import Smoothing, least_squares_score
 from skconf.intensity._sets import Profile, Rule, kernel_set, partition_set
 from skconf.plotting._intensity import IntensityDisplay
 
+# List these before an interval: numpy's timedelta64 passes for a number, then fails.
 _DURATION = [str, datetime.timedelta, np.timedelta64]
 
 
@@ -77,7 +78,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         The kernel method uses cells only for ``counts_`` and the plot.
     bandwidth : float, timedelta or "cv", default="cv"
         Half the width of the kernel's support, in the unit of X. "cv" chooses it by
-        least-squares cross-validation. A partition uses it for ``bias="lipschitz"``.
+        least-squares cross-validation. A partition has no use for it.
     calibration : {"auto", "exact", "simulated", "asymptotic"}, default="auto"
         The critical values. "auto" is "exact" for a partition and "simulated" for
         the kernel. The last two hold only in the limit: for a flat rate "simulated"
@@ -165,23 +166,23 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     >>> peak.contains(["09:00", "17:30"])
     array([False,  True])
     >>> peak.predict_bounds(["09:00", "17:30"]).upper.round(2)
-    array([0.44, 1.  ])
+    array([0.45, 1.  ])
     """
 
     _parameter_constraints = {
         "method": [StrOptions({"partition", "kernel"})],
-        "period": [POSITIVE, *_DURATION, None],
+        "period": [*_DURATION, POSITIVE, None],
         "time_range": ["array-like", None],
         "n_bins": [
             Interval(Integral, 1, MAX_CELLS, closed="both"),
             StrOptions({"auto"}),
         ],
-        "bandwidth": [POSITIVE, *_DURATION],
+        "bandwidth": [*_DURATION, POSITIVE],
         "calibration": [StrOptions({"auto", "exact", "simulated", "asymptotic"})],
         "bias": [StrOptions({"lipschitz", "undersmooth"}), NON_NEGATIVE, None],
         "simultaneous": ["boolean"],
         "fixed_size": ["boolean"],
-        "resolution": [NON_NEGATIVE, *_DURATION],
+        "resolution": [*_DURATION, NON_NEGATIVE],
     }
 
     def __init__(
@@ -242,26 +243,23 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             The fitted estimator.
         """
         self._start_fit(X)
-        calibration = self._choose_calibration()
+        calibration = choose_calibration(self.calibration, self.method)
         leap_day = self.n_bins != "auto" and int(self.n_bins) % 366 == 0
         events, clock = read_events(X, self.period, leap_day)
         time_range = read_range(self.time_range, clock)
-        if _outside(events[[0, -1]], time_range).any():
-            _refuse_outside(read_instants(X, clock), time_range, clock)
-        step = self._read_step(clock)
+        if is_outside(events[[0, -1]], time_range).any():
+            refuse_outside(read_instants(X, clock), time_range, clock)
+        step = read_step(self.resolution, clock)
         record = make_record(events, clock, time_range, step)
         clock, length = record.clock, record.clock["length"]
-        if record.step > length:
-            raise ValueError(
-                f"resolution={self.resolution!r} is longer than the period or the "
-                "time range. Pass the step that the times were rounded to."
-            )
+        if step is None:
+            warn_if_bare_dates(record)
 
-        bandwidth = self._choose_bandwidth(record)
-        rule = self._make_rule(record, bandwidth, calibration)
+        bandwidth = choose_bandwidth(self.bandwidth, record, self.method == "kernel")
+        rule = self._make_rule(calibration)
         n_cells = self._count_cells(record)
         parts = 2 if self.bias == "undersmooth" else 1
-        if self.method == "kernel" and bandwidth is not None:
+        if bandwidth is not None:
             smoothing = Smoothing(n_cells, bandwidth * length)
             bandwidth /= parts
             profile = kernel_set(record, bandwidth, rule)
@@ -270,16 +268,18 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             smoothing = Smoothing(n_cells, None)
             edges = cell_edges(record, n_cells, parts)
             profile = partition_set(record, edges, rule)
-            self._warn_if_cells_merged(len(edges) - 1, record)
+            if self.n_bins != "auto":
+                warn_if_cells_merged(len(edges) - 1, n_cells, record)
 
         self._events_, self._clock_ = events, clock
-        self._score_options_ = (time_range, step, tuple(smoothing))
+        self._given_range_, self._given_step_ = time_range, step
+        self._smoothing_ = smoothing._asdict()
         self._set_profile(profile)
         self._set_cells(record, edges)
         self.bandwidth_ = None
         if bandwidth is not None:
             self.bandwidth_ = as_user_lengths([bandwidth * length], clock)[0]
-        self.lipschitz_, self.calibration_ = rule.slope, calibration
+        self.lipschitz_, self.calibration_ = profile.slope, calibration
         is_exact = calibration == "exact" and not isinstance(self.bias, str)
         self.guarantee_ = "finite-sample" if is_exact else "asymptotic"
         self.is_empty_ = False
@@ -363,12 +363,18 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         """
         check_is_fitted(self)
         self._check_query_names(X)
-        clock, (time_range, step, smoothing) = self._clock_, self._score_options_
+        clock, time_range = self._clock_, self._given_range_
         held = read_instants(X, clock)
         if not clock["periodic"]:
-            _refuse_outside(held, time_range, clock)
+            refuse_outside(held, time_range, clock)
+        smoothing = Smoothing(**self._smoothing_)
         return least_squares_score(
-            self._events_, np.sort(held), clock, time_range, step, Smoothing(*smoothing)
+            self._events_,
+            np.sort(held),
+            clock,
+            time_range,
+            self._given_step_,
+            smoothing,
         )
 
     def plot(self, ax: Any = None) -> IntensityDisplay:
@@ -393,7 +399,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         typical = watched[watched > 0].mean()
         is_even = np.ptp(watched) < 1e-6 * typical
         curve = None
-        if self._score_options_[2][1] is not None:
+        if self._smoothing_["bandwidth"] is not None:
             centres = as_user_positions((edges[:-1] + edges[1:]) / 2, clock)
             curve = (centres, self._rate_ * typical / watched.sum())
         spans = merge_cells(self._upper_ == 1, edges, periodic=False)
@@ -416,53 +422,15 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         points = read_positions(X, self._clock_)
         return cell_of(points, self._edges_), is_inside(points, self._clock_)
 
-    def _choose_calibration(self) -> str:
-        if self.calibration == "auto":
-            return "exact" if self.method == "partition" else "simulated"
-        if self.calibration == "exact" and self.method == "kernel":
-            raise ValueError(
-                "calibration='exact' exists only for method='partition'. Use that, or "
-                "calibration='simulated' with the kernel."
-            )
-        return self.calibration
-
-    def _read_step(self, clock: Clock) -> float | None:
-        if isinstance(self.resolution, str) and self.resolution == "auto":
-            return None
-        if not self.resolution:
-            return 0.0
-        return read_length(self.resolution, clock, "resolution")
-
-    def _choose_bandwidth(self, record: Record) -> float | None:
-        """The bandwidth as a share of the period, or None if nothing needs it."""
-        is_needed = self.method == "kernel" or self.bias == "lipschitz"
-        if isinstance(self.bandwidth, str) and self.bandwidth == "cv":
-            return cross_validated_bandwidth(record) if is_needed else None
-        clock = record.clock
-        share = read_length(self.bandwidth, clock, "bandwidth") / clock["length"]
-        if not LEAST_BANDWIDTH <= share <= 1:
-            problem = "longer than" if share > 1 else f"under {LEAST_BANDWIDTH:g} of"
-            raise ValueError(
-                f"bandwidth={self.bandwidth!r} is {problem} the "
-                f"{'period' if clock['periodic'] else 'time range'} "
-                f"({as_user_lengths([clock['length']], clock)[0]}). Pass a "
-                f"{'shorter' if share > 1 else 'longer'} one, or 'cv'."
-            )
-        return share if is_needed else None
-
-    def _make_rule(
-        self, record: Record, bandwidth: float | None, calibration: str
-    ) -> Rule:
+    def _make_rule(self, calibration: str) -> Rule:
         slope = 0.0 if isinstance(self.bias, str) else float(self.bias or 0)
-        if self.bias == "lipschitz" and bandwidth is not None:
-            slope = steepest_slope(record, bandwidth)
         seed = resolve_seed(self.random_state)
         return Rule(
             calibration=calibration,
             level=float(self.confidence_level),
             simultaneous=bool(self.simultaneous),
             fixed_size=bool(self.fixed_size),
-            slope=slope,
+            slope=None if self.bias == "lipschitz" else slope,
             simulation=Simulation(self.n_simulations, seed, self.n_jobs, self.verbose),
         )
 
@@ -479,7 +447,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         return max(parts for parts in (1, 2, 4, 12, 24) if parts <= max(wanted, 1))
 
     def _set_profile(self, profile: Profile) -> None:
-        self._edges_, self._rate_, self._upper_ = profile
+        self._edges_, self._rate_, self._upper_, _ = profile
         clock = self._clock_
         spans = merge_cells(profile.upper == 1, profile.edges, clock["periodic"])
         starts, ends = (as_user_positions(column, clock) for column in spans.T)
@@ -502,17 +470,6 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             start = instants_at(reading, record.start, clock)
             self.period_start_ = as_user_instants(start, clock)[0]
 
-    def _warn_if_cells_merged(self, n_cells: int, record: Record) -> None:
-        if self.n_bins != "auto" and n_cells < int(self.n_bins):
-            step = as_user_lengths([record.step or 1], record.clock)[0]
-            warnings.warn(
-                f"The times come in steps of {step}, so they fill {n_cells} cells, "
-                f"not n_bins={self.n_bins}. Ask for fewer cells, or pass "
-                "resolution=0 if the times are exact.",
-                ApproximationWarning,
-                stacklevel=3,
-            )
-
     def _check_dispersion(self, record: Record, edges: FloatArray) -> None:
         self.dispersion_, is_excessive = dispersion(record, edges)
         if is_excessive:
@@ -525,21 +482,3 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
                 OverdispersionWarning,
                 stacklevel=3,
             )
-
-
-def _outside(instants: Instants, time_range: tuple[Any, Any]) -> BoolArray:
-    start, end = time_range
-    early = instants < (instants.min() if start is None else start)
-    return early | (instants > (instants.max() if end is None else end))
-
-
-def _refuse_outside(
-    instants: Instants, time_range: tuple[Any, Any], clock: Clock
-) -> None:
-    refuse(
-        _outside(instants, time_range),
-        as_user_instants(instants, clock),
-        "X",
-        "outside time_range",
-        "Widen time_range, or drop those events.",
-    )

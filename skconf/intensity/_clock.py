@@ -48,7 +48,7 @@ class Clock(TypedDict):
 def read_events(X: Data, period: Any, leap_day: bool) -> tuple[Instants, Clock]:
     """The events in ascending order, and the clock that `period` asks for."""
     column = as_column(X)
-    events = np.sort(column if isinstance(column, np.ndarray) else microseconds(column))
+    events = np.sort(_as_instants(column))
     clock = Clock(
         kind=_kind_of(column),
         zone=getattr(column, "tz", None),
@@ -61,6 +61,11 @@ def read_events(X: Data, period: Any, leap_day: bool) -> tuple[Instants, Clock]:
         _set_calendar(clock, period, leap_day)
     elif period is not None:
         clock["length"] = _read_period(period, clock)
+        if rounding_error(events[[0, -1]], clock).max() > clock["length"] / 50:
+            raise ValueError(
+                f"period={period!r} is too fine for numbers as large as those in X. "
+                "Check its unit."
+            )
         if clock["kind"] == "datetime":
             utc_offset = int(wall_time(events[:1], clock["zone"])[0] - events[0])
             clock["origin"] = FIRST_MONDAY - utc_offset
@@ -98,10 +103,10 @@ def _read_period(period: Any, clock: Clock) -> float:
     return round(length)
 
 
-def read_length(value: Any, clock: Clock, name: str) -> float:
-    """A positive length, in the unit of instants."""
+def read_length(value: Any, clock: Clock, name: str, allow_zero: bool = False) -> float:
+    """A length, in the unit of instants."""
     length = length_on_axis(value, _axis(clock), name)
-    if not length > 0:
+    if length < 0 or (length == 0 and not allow_zero):
         raise ValueError(f"{name}={value!r} is not positive. Pass a length above 0.")
     return length if clock["kind"] == "number" else round(length * DAY, 3)
 
@@ -136,6 +141,10 @@ def read_instants(X: Data, clock: Clock, name: str = "X") -> Instants:
         )
     if isinstance(column, pd.DatetimeIndex):
         column = _in_zone(column, clock["zone"], name)
+    return _as_instants(column)
+
+
+def _as_instants(column: Any) -> Instants:
     return column if isinstance(column, np.ndarray) else microseconds(column)
 
 
@@ -194,7 +203,7 @@ def positions(instants: Instants, clock: Clock) -> FloatArray:
 def rounding_error(instants: Any, clock: Clock) -> Any:
     """How far floating point may have moved the position of each instant."""
     if clock["kind"] != "number":
-        return 0.0
+        return np.float64(0)
     return 2 * _EPS * (np.abs(instants) + abs(clock["origin"]) + clock["length"])
 
 

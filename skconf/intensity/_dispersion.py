@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from skconf._typing import FloatArray, IntArray
+from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.intensity._record import Record, cell_of
 
 # Strict, so that Poisson data all but never warn, also in a long study.
@@ -34,25 +34,16 @@ def dispersion(record: Record, edges: FloatArray) -> tuple[float, bool]:
     firsts = firsts[usable[firsts]]
     by_cell = _pearson(counts, cells[firsts], n_periods)
     totals = np.bincount(np.unique(turns[firsts], return_inverse=True)[1], counts)
-    by_period = _pearson(totals, np.zeros(len(totals), dtype=np.int64), n_periods)
+    by_period = _pearson(totals.astype(float), np.zeros(len(totals), int), n_periods)
     return by_period if by_period[1] and not by_cell[1] else by_cell
 
 
-def _comparable_periods(record: Record, turns: IntArray) -> tuple[np.ndarray, int]:
+def _comparable_periods(record: Record, turns: IntArray) -> tuple[BoolArray, int]:
     """Which events are in periods that were watched alike, and how many those are."""
     length, stretches = record.clock["length"], record.stretches
     first = math.ceil(stretches[0, 0] / length - 1e-9)
     stop = math.floor(stretches[-1, 1] / length + 1e-9)
-    # The longest silence may be an outage or a held-out fold. Whole periods without
-    # events favour no cell, so leave it out with the periods that it cuts short.
-    bounds = np.concatenate([[first - 1], turns[np.diff(turns, prepend=-0.5) != 0]])
-    bounds = np.append(bounds, stop)
-    widest = int(np.argmax(np.diff(bounds)))
-    low, high = max(bounds[widest], first), min(bounds[widest + 1] + 1, stop)
-    n_empty = bounds[widest + 1] - bounds[widest] - 1
-    # A silence that chance explains must stay, or the rest would look too even.
-    if n_empty * len(turns) < math.log(100 * len(turns)) * (stop - first):
-        low = high = stop
+    low, high = _longest_silence(record, first, stop)
     resets = np.abs(stretches[1:, 0] - stretches[:-1, 1]) > 1e-3 * length
     odd = np.unique(stretches[1:, 0][resets] // length)
     odd = odd[(odd >= first) & (odd < stop) & ((odd < low) | (odd >= high))]
@@ -61,7 +52,25 @@ def _comparable_periods(record: Record, turns: IntArray) -> tuple[np.ndarray, in
     usable[slice(*np.searchsorted(turns, [first, stop]))] = True
     for span in [(low, high), *zip(odd, odd + 1, strict=True)]:
         usable[slice(*np.searchsorted(turns, span))] = False
-    return usable, int(stop - first - max(high - low, 0) - len(odd))
+    return usable, int(stop - first - (high - low) - len(odd))
+
+
+def _longest_silence(record: Record, first: int, stop: int) -> tuple[int, int]:
+    """The range of periods cut short by a silence of over a period, if there is one.
+
+    One such silence is a held-out fold or an outage, and says nothing of dispersion.
+    """
+    last_in_period = np.flatnonzero(np.diff(record.turns))
+    rows = np.r_[0, np.column_stack([last_in_period, last_in_period + 1]).ravel(), -1]
+    times = record.turns[rows] + record.positions[rows] / record.clock["length"]
+    silences = np.r_[first, np.clip(times, first, stop), stop].reshape(-1, 2)
+    start, end = silences[np.argmax(np.diff(silences))]
+    # A silence that chance explains must stay, or the rest would look too even.
+    n_events = len(record.turns)
+    by_chance = math.log(100 * n_events) * (stop - first) / n_events
+    if end - start <= max(by_chance, 1):
+        return stop, stop
+    return math.floor(start), math.ceil(end)
 
 
 def _pearson(counts: FloatArray, cells: IntArray, n_periods: int) -> tuple[float, bool]:

@@ -57,7 +57,7 @@ def exact_bounds(
         bound = partial(_binomial_bound, alpha=min(alpha / n_pairs, 0.5))
     else:
         values = critical_values(tuple(levels), tuple(sizes), alpha, simultaneous)
-        bound = partial(_root_bound, c=np.array(values)[group])
+        bound = partial(root_bound, c=np.array(values)[group])
     upper = np.ones(len(counts))
     for j in leaders:
         if rivals[j] > 0:
@@ -65,8 +65,13 @@ def exact_bounds(
     return upper
 
 
-def _root_bound(counts: FloatArray, rival: float, ratio: FloatArray, c: Any) -> Any:
-    return _largest_rival(counts, ratio, c) / rival
+def root_bound(counts: Any, rival: Any, ratio: Any, c: Any) -> Any:
+    """The rule solved for the ratio of the rates; 1 or more where the cell stays."""
+    solved = _largest_rival(counts, ratio, c) / rival
+    # Counts are whole, so `solved` undercovers when they are small. Allow one more
+    # event, but stop short of 1 so that the set remains as it is.
+    one_more = solved + 1 / (rival * np.minimum(ratio, 1))
+    return np.minimum(one_more, 1 - (1 - solved) / 100)
 
 
 def _largest_rival(counts: Any, ratio: Any, c: Any) -> Any:

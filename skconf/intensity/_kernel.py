@@ -73,7 +73,7 @@ def kernel_weights(grid: Grid, bandwidth: float) -> FloatArray:
     lags = np.arange(-reach, reach + 1)
     weights = np.maximum(1 - (lags / (bandwidth * size)) ** 2, 0)
     length = size if grid.periodic else fft.next_fast_len(size + reach, real=True)
-    return np.bincount(lags % length, weights, minlength=length)
+    return np.bincount(lags % length, weights, minlength=length).astype(float)
 
 
 def convolve(values: FloatArray, weights: FloatArray) -> FloatArray:
@@ -129,14 +129,3 @@ def cross_validated_bandwidth(record: Record) -> float:
     best = max(range(0, n_steps + 1, 3), key=score)
     best = max(range(max(best - 2, 0), min(best + 2, n_steps) + 1), key=score)
     return most / _SEARCH_RATIO**best
-
-
-def steepest_slope(record: Record, bandwidth: float) -> float:
-    """Futschik and Huang's estimate (6) of the Lipschitz constant of the density."""
-    grid = make_grid(record, grid_edges(record.clock, bandwidth))
-    watched = grid.exposure > 0
-    rate = smoothed_rate(grid, bandwidth)[0]
-    has_neighbour = watched & np.roll(watched, 1)
-    has_neighbour[0] &= grid.periodic
-    steps = np.abs(rate - np.roll(rate, 1))[has_neighbour]
-    return float(steps.max(initial=0) * len(rate) / (rate[watched].mean() or 1))
