@@ -6,6 +6,7 @@ those numbers and the multinomial one is convex. Real coefficients are rounded i
 lenient direction, so a model with no solution proves that nothing passes.
 """
 
+import contextlib
 import math
 import time
 from itertools import pairwise
@@ -26,6 +27,17 @@ class Budget(NamedTuple):
     # In the solver's deterministic units, so that the machine's load has no say.
     effort: float
     deadline: float
+
+
+class Histogram(NamedTuple):
+    """A model of how many intervals keep each count, but not of which ones."""
+
+    model: Any
+    at_least: list[Any]
+    # The most that each occupied interval can keep.
+    available: IntArray
+    # One solution for `at_least`.
+    example: list[int]
 
 
 class Undecided(Exception):
@@ -52,34 +64,53 @@ def evenest_totals(
     return totals[1:]
 
 
-def passing_counts(
+def passing_histogram(
     available: IntArray,
     bounds: Corridor,
     n_intervals: int,
     limits: Limits,
     budget: Budget,
-) -> IntArray | None:
-    """How many events to keep in each occupied interval, or None if none will do.
+) -> Histogram | None:
+    """A small model that has a solution, or None if no histogram passes the tests.
 
-    `bounds` hold at the edges of those intervals.
+    `available` counts the events of the occupied intervals, at whose edges `bounds`
+    hold.
     """
     ceilings = evenest_totals(available, bounds, n_intervals, limits.conditional)
     if ceilings is None:
         return None
     n_kept = ceilings[-1]
-    most_squares = _most_squares(n_kept, n_intervals, limits.conditional)
+    # One interval with more than this would exceed the conditional limit by itself.
+    rate = n_kept / n_intervals
+    most = min(rate + math.sqrt(limits.conditional * rate) + 1, n_kept)
     available = np.minimum(available, bounds.high[1:] - bounds.low[:-1])
-    available = np.minimum(available, math.isqrt(most_squares))
+    available = np.minimum(available, int(most))
 
     model = cp_model.CpModel()
     at_least = _add_histogram(model, available, ceilings)
     _add_tests(model, at_least, n_kept, n_intervals, limits)
-    # Most numbers fail already here, before any event is tied to an interval.
-    if _solve(model, budget) is None:
+    if (example := _solve(model, at_least, budget)) is None:
         return None
-    counts = _add_intervals(model, at_least, available, bounds)
-    solver = _solve(model, budget)
-    return None if solver is None else np.array([solver.value(c) for c in counts])
+    return Histogram(model, at_least, available, example)
+
+
+def passing_counts(
+    histogram: Histogram, bounds: Corridor, budget: Budget
+) -> IntArray | None:
+    """How many events to keep in each occupied interval, or None if none will do."""
+    model, at_least, available, example = histogram
+    # Placing one given histogram is far quicker than choosing it too, and mostly works.
+    fixed, levels = cp_model.CpModel(), [size for size in example if size]
+    variables = _add_intervals(
+        fixed, levels, np.minimum(available, len(levels)), bounds
+    )
+    counts = None
+    with contextlib.suppress(Undecided):
+        counts = _solve(fixed, variables, budget)
+    if counts is None:
+        variables = _add_intervals(model, at_least, available, bounds)
+        counts = _solve(model, variables, budget)
+    return None if counts is None else np.array(counts)
 
 
 def _most_squares(n_kept: int, n_intervals: int, conditional: float) -> int:
@@ -168,13 +199,15 @@ def _add_intervals(
     return counts
 
 
-def _solve(model: Any, budget: Budget) -> Any:
-    """The solver, holding a solution; None if there is none."""
+def _solve(model: Any, wanted: list[Any], budget: Budget) -> list[int] | None:
+    """The values of `wanted` in a solution; None if there is no solution."""
     solver = cp_model.CpSolver()
     # One worker, since a race between several would make the answer vary.
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
+    # The linear relaxation is nearly exact here, and probing only delays it.
     solver.parameters.linearization_level = 2
+    solver.parameters.cp_model_probing_level = 0
     solver.parameters.max_deterministic_time = budget.effort
     solver.parameters.max_time_in_seconds = max(budget.deadline - time.monotonic(), 0)
     status = solver.solve(model)
@@ -182,4 +215,4 @@ def _solve(model: Any, budget: Budget) -> Any:
         return None
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise Undecided
-    return solver
+    return [solver.value(expression) for expression in wanted]

@@ -18,8 +18,9 @@ class DeTestDeclusterer(ThinningDeclusterer):
 
     deTest [1]_ reads a rate from the share of empty intervals, picks events at random
     until as many intervals hold 1, 2, ... events as that rate implies, and then
-    deletes until the Kolmogorov-Smirnov test passes. If a test of the counts then
-    fails, it starts again from a rate 5% lower.
+    deletes until the Kolmogorov-Smirnov test passes. If that takes a third of the
+    picks, or a test of the counts then fails, it starts again from a rate 5% lower
+    and spreads the picks evenly.
 
     It has no physical basis and ignores place and magnitude, so it may drop the
     largest event. A catalog thinned to pass a test is not thereby Poisson.

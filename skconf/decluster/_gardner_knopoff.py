@@ -73,7 +73,7 @@ default="table"
     >>> catalog = make_catalog(400).X
     >>> mainshocks = GardnerKnopoffDeclusterer().fit_transform(catalog)
     >>> len(catalog), len(mainshocks)
-    (0, 0)
+    (1677, 443)
     """
 
     _parameter_constraints = {

@@ -19,14 +19,15 @@ def thin_greedily(
 ) -> tuple[BoolArray, float] | None:
     """Which events deTest keeps and its rate; None if it finds none that pass.
 
-    Levelling the rate can spoil the histogram. Then start again from a lower rate.
+    Following the lag can pile events up in one place, and levelling can then spoil
+    the histogram or eat the catalog from one end. If so, start again from a lower
+    rate, with the events spread evenly.
     """
     available = goal.counts()
-    rate = rate_from_empty_intervals(available)
+    rate = first_rate = rate_from_empty_intervals(available)
     while rate * len(available) >= 0.5:
-        keep = pick_at_random(
-            goal.interval, poisson_shaped_counts(available, rate), rng
-        )
+        counts = poisson_shaped_counts(available, rate, evenly=rate < first_rate)
+        keep = pick_at_random(goal.interval, counts, rng)
         keep[keep] = thin_until_uniform(goal.fractions[keep], goal.uniformity_level)
         if goal.passes(keep):
             return keep, rate
@@ -34,11 +35,13 @@ def thin_greedily(
     return None
 
 
-def poisson_shaped_counts(available: IntArray, rate: float) -> IntArray:
+def poisson_shaped_counts(
+    available: IntArray, rate: float, *, evenly: bool = False
+) -> IntArray:
     """Counts, at most `available`, with the histogram that `rate` leads one to expect.
 
-    Each event goes where the running count most lags a constant rate, or as little
-    before that as can be.
+    Unless they are spread `evenly`, each event goes where the running count most
+    lags a constant rate, or as little before that as can be.
     """
     n_intervals = len(available)
     occupied = np.flatnonzero(available)
@@ -52,11 +55,16 @@ def poisson_shaped_counts(available: IntArray, rate: float) -> IntArray:
         if wanted >= len(open_intervals):
             counts[open_intervals] += 1
             continue
+        if evenly:
+            places = occupied[open_intervals] / n_intervals
+            counts[open_intervals[_evenly_spread(places, wanted)]] += 1
+            continue
         # The lag is greatest where an occupied interval starts, or at the very end.
         edges = np.r_[occupied, n_intervals]
         running = np.r_[0, np.cumsum(counts)] * n_intervals
+        first = int(edges[0] == 0)  # the start of the period is no candidate
         for total in range(counts.sum(), counts.sum() + wanted):
-            worst = np.argmin(running - max(total, 1) * edges)
+            worst = first + np.argmin((running - total * edges)[first:])
             place = max(int(np.searchsorted(open_intervals, worst)) - 1, 0)
             counts[open_intervals[place]] += 1
             running[open_intervals[place] + 1 :] += n_intervals
@@ -64,6 +72,13 @@ def poisson_shaped_counts(available: IntArray, rate: float) -> IntArray:
     filled = np.zeros_like(available)
     filled[occupied] = counts
     return filled
+
+
+def _evenly_spread(places: FloatArray, size: int) -> IntArray:
+    """Indices of `size` sorted `places`, each as soon after its due time as can be."""
+    rank = np.arange(size)
+    skipped = np.maximum.accumulate(np.searchsorted(places, rank / size) - rank)
+    return rank + np.minimum(skipped, len(places) - size)
 
 
 def pick_at_random(
@@ -78,9 +93,12 @@ def pick_at_random(
 
 
 def thin_until_uniform(fractions: FloatArray, level: float) -> BoolArray:
-    """Delete from sorted `fractions` until the Kolmogorov-Smirnov test passes."""
+    """Delete from sorted `fractions` until the Kolmogorov-Smirnov test passes.
+
+    Give up once a third are gone.
+    """
     left = np.arange(len(fractions))
-    while n := len(left):
+    while 3 * (n := len(left)) > 2 * len(fractions):
         ahead = np.arange(1, n + 1) / n - fractions[left]
         most_ahead, most_behind = int(np.argmax(ahead)), int(np.argmin(ahead))
         behind = 1 / n - ahead[most_behind]

@@ -5,19 +5,23 @@ own, and one may fail where a larger one passes. Bisection finds a good subset
 early; every larger number is then refuted in turn, from the top.
 """
 
+import contextlib
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from skconf._typing import BoolArray, FloatArray
-from skconf.decluster._corridor import choose_largest, corridor
+from skconf.decluster._corridor import Corridor, choose_largest, corridor
 from skconf.decluster._count_model import (
     Budget,
+    Histogram,
     Undecided,
     evenest_totals,
     passing_counts,
+    passing_histogram,
 )
-from skconf.decluster._requirements import Limits, Requirements
+from skconf.decluster._requirements import Requirements
 
 # What the solver may spend on one number, in each round over those still open.
 _EFFORTS = (2.0, 10.0, 100.0, np.inf)
@@ -27,69 +31,91 @@ def largest_passing_subset(
     goal: Requirements, magnitude: FloatArray, deadline: float
 ) -> tuple[BoolArray, int]:
     """The best subset found, which may be empty, and a bound on the size of any."""
+    search = _Search(goal, magnitude, Budget(_EFFORTS[0], deadline))
     n_events = len(magnitude)
-    best = np.zeros(n_events, dtype=bool)
-    is_open = np.ones(n_events + 1, dtype=bool)
-
-    def attempt(n_kept: int, effort: float) -> bool:
-        nonlocal best
-        try:
-            keep = subset_of_size(goal, magnitude, n_kept, Budget(effort, deadline))
-        except Undecided:
-            return False
-        if keep is None:
-            is_open[n_kept] = False
-        else:
-            best = keep
-        return keep is not None
-
-    low, high = 0, n_events + 1
-    n_kept = n_events
-    while low < n_kept and time.monotonic() < deadline:
-        low, high = (n_kept, high) if attempt(n_kept, _EFFORTS[0]) else (low, n_kept)
-        n_kept = (low + high) // 2
-
+    promising = _bisect(search.is_promising, n_events)
+    _bisect(search.attempt, promising)
     for effort in _EFFORTS:
-        for n_kept in range(n_events, int(best.sum()), -1):
-            if time.monotonic() >= deadline:
+        search.budget = Budget(effort, deadline)
+        for n_kept in range(n_events, int(search.best.sum()), -1):
+            if search.attempt(n_kept):
                 break
-            if is_open[n_kept] and attempt(n_kept, effort):
-                break
-    return best, int(np.flatnonzero(is_open)[-1])
+    return search.best, int(np.flatnonzero(search.is_open)[-1])
 
 
-def subset_of_size(
-    goal: Requirements, magnitude: FloatArray, n_kept: int, budget: Budget
-) -> BoolArray | None:
-    """`n_kept` events that pass the tests, or None if there are no such events."""
-    starts = np.flatnonzero(np.diff(goal.interval, prepend=-1))
-    edges = np.r_[starts, len(magnitude)]
-    available, n_intervals = np.diff(edges), goal.n_intervals
+def _bisect(holds: Callable[[int], bool], top: int) -> int:
+    """`top` if it holds; else a number that holds, or 0, where the next does not."""
+    low, high, trial = 0, top + 1, top
+    while low < trial:
+        low, high = (trial, high) if holds(trial) else (low, trial)
+        trial = (low + high) // 2
+    return low
 
-    # Numbers far too large fail even generous limits, which need no simulation.
-    bounds = corridor(goal.fractions, n_kept, goal.generous_gap(n_kept))
-    generous = goal.generous_conditional_limit()
-    if not bounds or (
-        generous < np.inf
-        and not evenest_totals(available, bounds.at(edges), n_intervals, generous)
-    ):
-        return None
 
-    bounds = corridor(goal.fractions, n_kept, goal.gap(n_kept))
-    if bounds is None:
-        return None
-    limits = goal.limits(n_kept)
-    if limits == Limits():
-        whole = np.array([0, len(magnitude)])
-        keep = choose_largest(bounds, whole, np.array([n_kept]), magnitude)
-    else:
-        counts = passing_counts(
-            available, bounds.at(edges), n_intervals, limits, budget
+class _Search:
+    """The best subset so far, and the numbers of events not yet refuted."""
+
+    def __init__(
+        self, goal: Requirements, magnitude: FloatArray, budget: Budget
+    ) -> None:
+        self.goal, self.magnitude, self.budget = goal, magnitude, budget
+        starts = np.flatnonzero(np.diff(goal.interval, prepend=-1))
+        self.edges = np.r_[starts, len(magnitude)]
+        self.best = np.zeros(len(magnitude), dtype=bool)
+        self.is_open = np.ones(len(magnitude) + 1, dtype=bool)
+
+    def is_promising(self, n_kept: int) -> bool:
+        """Whether the quick, lenient checks let this number through."""
+        if self._is_worth_trying(n_kept):
+            with contextlib.suppress(Undecided):
+                self.is_open[n_kept] = self._screen(n_kept) is not None
+        return bool(self.is_open[n_kept])
+
+    def attempt(self, n_kept: int) -> bool:
+        """Look for this many events that pass, and say whether they were found."""
+        if self._is_worth_trying(n_kept):
+            with contextlib.suppress(Undecided):
+                keep = self._subset(n_kept)
+                if keep is None:
+                    self.is_open[n_kept] = False
+                # The model is lenient by a rounding error, and may admit a near miss.
+                elif self.goal.passes(keep):
+                    self.best = keep
+                    return True
+        return False
+
+    def _is_worth_trying(self, n_kept: int) -> bool:
+        return self.is_open[n_kept] and time.monotonic() < self.budget.deadline
+
+    def _screen(self, n_kept: int) -> tuple[Corridor, Histogram | None] | None:
+        goal, edges = self.goal, self.edges
+        available, n_intervals = np.diff(edges), goal.n_intervals
+        # Numbers far too large fail even generous limits, which need no simulation.
+        bounds = corridor(goal.fractions, n_kept, goal.generous_gap(n_kept))
+        generous = goal.generous_conditional_limit()
+        if not bounds or (
+            generous < np.inf
+            and not evenest_totals(available, bounds.at(edges), n_intervals, generous)
+        ):
+            return None
+        if not (bounds := corridor(goal.fractions, n_kept, goal.gap(n_kept))):
+            return None
+        if n_intervals == 1:  # no test counts events in intervals
+            return bounds, None
+        histogram = passing_histogram(
+            available, bounds.at(edges), n_intervals, goal.limits(n_kept), self.budget
+        )
+        return (bounds, histogram) if histogram else None
+
+    def _subset(self, n_kept: int) -> BoolArray | None:
+        if not (screened := self._screen(n_kept)):
+            return None
+        bounds, histogram = screened
+        counts = (
+            passing_counts(histogram, bounds.at(self.edges), self.budget)
+            if histogram
+            else np.array([n_kept])
         )
         if counts is None:
             return None
-        keep = choose_largest(bounds, edges, counts, magnitude)
-    # The model is lenient by a rounding error, and may admit a near miss.
-    if not goal.passes(keep):
-        raise Undecided
-    return keep
+        return choose_largest(bounds, self.edges, counts, self.magnitude)

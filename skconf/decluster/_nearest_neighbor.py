@@ -72,7 +72,7 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
     >>> catalog = make_catalog(400).X
     >>> declusterer = NearestNeighborDeclusterer().fit(catalog)
     >>> int(declusterer.keep_.sum()), f"{declusterer.threshold_:.0e}"
-    (0, 0)
+    (398, '3e-04')
     """
 
     _parameter_constraints = {

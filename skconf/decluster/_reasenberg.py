@@ -65,7 +65,7 @@ class ReasenbergDeclusterer(CatalogDeclusterer):
     >>> catalog = make_catalog(400).X
     >>> declusterer = ReasenbergDeclusterer(xmeff=3.0).fit(catalog)
     >>> len(catalog), int(declusterer.keep_.sum())
-    (0, 0)
+    (1677, 563)
     """
 
     _parameter_constraints = {

@@ -97,10 +97,14 @@ def compare_declusterers(
     Examples
     --------
     >>> from skconf.datasets import make_catalog
-    >>> from skconf.model_selection._compare import compare_declusterers
+    >>> from skconf.model_selection import compare_declusterers
     >>> data = make_catalog(100)
     >>> table = compare_declusterers(data.X, time_range=data.time_range)
-    >>> table[["n_events", "reject time"]]
+    >>> table.loc[["GKm", "Rl"], ["n_events", "reject time"]]
+                 n_events  reject time
+    declusterer
+    GKm               110        False
+    Rl                137         True
     """
     shared = {
         "interval": interval,
