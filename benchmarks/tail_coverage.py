@@ -28,8 +28,10 @@ def measure(samples, p, truth, reference):
     with warnings.catch_warnings(record=True, action="always") as caught:
         upper = np.array([model.fit(X).predict_bounds(p).upper[0] for X in samples])
     warned = sum(warning.category is HeavyTailWarning for warning in caught)
-    cell = f"{100 * np.mean(upper >= truth):.1f} / {100 * np.median(upper / truth - 1):.0f}"
-    return cell, round(100 * warned / len(samples))
+    coverage, excess = np.mean(upper >= truth), np.median(upper) / truth - 1
+    return f"{100 * coverage:.1f} / {100 * excess:.0f}", round(
+        100 * warned / len(samples)
+    )
 
 
 def main():

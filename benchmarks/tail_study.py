@@ -20,8 +20,8 @@ from skconf.tail._model import MAXIMUM, POWER, extrapolate, fit_tails
 LEVEL = 0.9
 HEAVINESS = (-0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4)
 # Method, number of groups, replicates.
-RUNS = [(method, 1, 10_000) for method in ("et", "qt", "etp", "qtp")] + [
-    (method, 10, 3_000) for method in ("etp", "qtp")
+RUNS = [(method, 1, 40_000) for method in ("et", "qt", "etp", "qtp")] + [
+    (method, 10, 5_000) for method in ("etp", "qtp")
 ]
 
 # Coverage at p = 0.1/n from an independent implementation.
@@ -66,7 +66,8 @@ def bounds_and_estimates(method, samples, p):
     put through the estimator, to show that the two agree.
     """
     n_groups, _, n = samples.shape
-    model = TailQuantileUCB(method, confidence_level=LEVEL)
+    # Ten times the default, so that the table shows the method and not one seed.
+    model = TailQuantileUCB(method, confidence_level=LEVEL, n_simulations=100_000)
     model.fit(samples[:, 0].ravel(), groups=np.repeat(np.arange(n_groups), n))
     design, critical = (
         Design(*model._samples_[0]["design"]),

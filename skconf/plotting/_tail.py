@@ -305,7 +305,8 @@ def _sizes_around(size: int, estimator: Any, samples: list[FloatArray]) -> Float
     if estimator.power_ is not None:
         samples = [s[estimator._sign_ * s > 0] for s in samples]
     largest = min(5 * size, *map(len, samples))
-    return np.geomspace(min(max(size / 3, 3), largest), largest, 12).round()
+    around = np.geomspace(min(max(size / 3, 3), largest), largest, 12)
+    return np.append(around.round(), min(size, largest))
 
 
 def _draw_curves(

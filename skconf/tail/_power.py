@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from skconf._typing import FloatArray
+from skconf._typing import FloatArray, IntArray
 
 _MAX_STEPS = 200
 # Newton's error after a step of this relative size is about its square.
@@ -52,7 +52,8 @@ def shared_power(tops: Sequence[FloatArray]) -> FloatArray:
 
 def _newton(excess: FloatArray, sizes: FloatArray, start: FloatArray) -> FloatArray:
     """Newton's method, kept inside a bracket, on the rows not yet solved."""
-    roots, rows, power = start.copy(), np.arange(len(start)), start
+    roots, power = start.copy(), start
+    rows: IntArray = np.arange(len(start))
     low, high = np.zeros_like(start), np.full_like(start, np.inf)
     for _ in range(_MAX_STEPS):
         # Divided by each sample's largest term, so that nothing overflows.
@@ -74,9 +75,8 @@ def _newton(excess: FloatArray, sizes: FloatArray, start: FloatArray) -> FloatAr
             break
         power = step
         if not going.all():
-            rows, excess, power, low, high = (
-                array[going] for array in (rows, excess, power, low, high)
-            )
+            rows, excess, power = rows[going], excess[going], power[going]
+            low, high = low[going], high[going]
     return roots
 
 

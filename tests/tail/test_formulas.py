@@ -97,7 +97,7 @@ def test_et_bound_uses_the_exact_multiplier(rng):
 def test_t_matches_reference_figures(method, n, n_groups, expected):
     design = make_design(method, n, n_groups)
     critical = critical_values(
-        method, [design] * n_groups, EXPONENTIAL, 0.9, n_simulations=20_000, seed=0
+        method, [design] * n_groups, EXPONENTIAL, 0.9, n_simulations=40_000, seed=0
     )[0]
     t = interpolate(critical[1], reach_of(design, np.array([1, 0.1, 0.01]) / n))
     assert_allclose(t, expected, rtol=0.03)
