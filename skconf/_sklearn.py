@@ -18,6 +18,7 @@ __all__ = [
     "NON_NEGATIVE",
     "POSITIVE",
     "PROBABILITY",
+    "SHARED_CONSTRAINTS",
     "HasMethods",
     "Interval",
     "StrOptions",
@@ -48,13 +49,12 @@ SHARED_CONSTRAINTS: dict[str, list[Any]] = {
 
 def check_parameters(estimator: Any) -> None:
     """Hold an estimator's arguments against its `_parameter_constraints`."""
-    kind: type = type(estimator)
+    kind: Any = type(estimator)
     for name, allowed in _constraints_of(kind).items():
         value = getattr(estimator, name)
         if not any(constraint.is_satisfied_by(value) for constraint in allowed):
-            validate_parameter_constraints(
-                {name: allowed}, {name: value}, kind.__name__
-            )
+            table = SHARED_CONSTRAINTS | kind._parameter_constraints
+            validate_parameter_constraints(table, {name: value}, kind.__name__)
 
 
 @cache
