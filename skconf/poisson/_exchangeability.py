@@ -25,9 +25,9 @@ class ExchangeabilityTest(NullDistributionTest):
     """Test whether event times are exchangeable, given the events' places.
 
     They are in any Poisson process whose spatial pattern is the same at all times,
-    even if its overall rate changes. The test sees events that are near in space
-    being near, or far apart, in time. It compares the catalog with copies whose
-    times are shuffled, so it needs no observation period, and ties do no harm.
+    even if its overall rate changes. The test sees activity that moves from one
+    region to another. It compares the catalog with copies whose times are shuffled,
+    so it needs no observation period, and ties do no harm.
 
     Parameters
     ----------

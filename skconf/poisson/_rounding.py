@@ -5,12 +5,11 @@ import warnings
 
 import numpy as np
 
-from skconf._validation import read_resolution
 from skconf.exceptions import ApproximationWarning
 from skconf.poisson._period import Period
 
 # Each threshold is about where a test at 5% would reject 5.5% of Poisson catalogs.
-_COUNT_SHIFT, _TIME_SHIFT = 0.05, 0.04
+_COUNT_SHIFT, _TIME_SHIFT = 0.05, 0.02
 
 
 def warn_if_rounding_shifts_counts(period: Period, n_intervals: int) -> None:
@@ -42,15 +41,15 @@ def warn_if_rounding_shifts_times(period: Period) -> None:
 
 def _grid_step(period: Period) -> float:
     """The step of the grid that tied times lie on, or 0."""
-    ordered = np.sort(period.times)
-    if ordered[0] == ordered[-1]:
+    distinct, repeats = np.unique(period.times, return_counts=True)
+    n_tied = np.count_nonzero(repeats > 1)
+    if n_tied == 0 or len(distinct) == 1:
         return 0.0
-    step = read_resolution("auto", ordered)
-    if step == 0:
-        return 0.0
-    # Simultaneous events are evidence against the hypothesis, not of rounding.
-    steps = np.diff(ordered) / step
-    on_grid = np.abs(steps - np.rint(steps))[steps > 0] < 0.1
+    # On a grid, about as many neighbours are one step apart as times are tied.
+    gaps = np.sort(np.diff(distinct))
+    step = float(gaps[n_tied // 4])
+    # Simultaneous events off any grid are evidence of clustering, not of rounding.
+    on_grid = np.abs(gaps / step - np.maximum(np.rint(gaps / step), 1)) < 0.1
     return step if on_grid.mean() > 0.9 else 0.0
 
 

@@ -1,3 +1,4 @@
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -239,6 +240,16 @@ def test_a_test_that_cannot_reject_says_so():
 def test_coarse_rounding_is_reported(test, n_events):
     with pytest.warns(ApproximationWarning, match="rounded to steps of 1,"):
         test.fit(np.floor(uniform(n_events, 100)))
+
+
+@pytest.mark.parametrize("n_events", [100, 2400])
+def test_harmless_rounding_is_not(n_events):
+    test = OmnibusPoissonTest(time_range=("2000-01-01", "2002-09-27"), n_simulations=99)
+    for seed in range(5):
+        days = np.floor(uniform(n_events, 1000, seed))
+        dates = pd.Timestamp("2000-01-01") + pd.to_timedelta(days, unit="D")
+        with warnings.catch_warnings(action="error"):
+            test.fit(dates)
 
 
 def test_simultaneous_events_are_not_taken_for_rounding():
