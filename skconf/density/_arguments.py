@@ -77,7 +77,7 @@ def read_sample(estimator: Any, X: Data) -> Sample:
     ordered = np.sort(sign * values)
     resolution = read_resolution(estimator.resolution, ordered, axis)
     errors = _rounding_errors(estimator.rounding, resolution, ordered, sign)
-    errors = _within_support(errors, sign * values, assumptions, axis, sign)
+    errors = _within_support(errors, resolution, sign * values, assumptions, axis, sign)
     if estimator.weight is not None:
         _check_weight(assumptions, sign * values, sign)
 
@@ -174,16 +174,21 @@ def _rounding_errors(
 ) -> list[tuple[float, float]]:
     if resolution == 0:
         return [(0.0, 0.0)]
-    # Neighbouring cells overlap by a hair, so that rounding error leaves no gap.
-    largest = max(abs(ordered[0]), abs(ordered[-1]))
-    hair = 1e-6 * resolution + min(2 * np.spacing(largest), 1e-2 * resolution)
+    hair = _hair(resolution, ordered)
     names = _ROUNDING_ERRORS if rounding == "any" else [rounding]
     steps = [_ROUNDING_ERRORS[name][::sign] for name in names]
     return [(a * resolution + hair, b * resolution + hair) for a, b in steps]
 
 
+def _hair(resolution: float, ordered: FloatArray) -> float:
+    """How far cells reach past their ends, so that rounding error leaves no gap."""
+    largest = max(abs(ordered[0]), abs(ordered[-1]))
+    return 1e-6 * resolution + min(2 * np.spacing(largest), 1e-2 * resolution)
+
+
 def _within_support(
     errors: list[tuple[float, float]],
+    resolution: float,
     values: FloatArray,
     assumptions: Assumptions,
     axis: Axis,
@@ -191,13 +196,13 @@ def _within_support(
 ) -> list[tuple[float, float]]:
     """The ways of rounding under which every value can have come from the support."""
     first, last = assumptions.support
+    extremes = np.array([values.min(), values.max()])
+    # More than the hair of a rounding cell must lie inside.
+    margin = 2 * _hair(resolution, extremes)
 
     def is_outside(x: FloatArray, error: tuple[float, float]) -> Any:
-        # More than the hair of a rounding cell must lie inside.
-        margin = 0.02 * sum(error)
         return (x + error[1] - margin < first) | (x - error[0] + margin > last)
 
-    extremes = np.array([values.min(), values.max()])
     possible = [error for error in errors if not is_outside(extremes, error).any()]
     if not possible:
         ends = from_axis(sorted([sign * first, sign * last]), axis)
