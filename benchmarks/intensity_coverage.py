@@ -18,7 +18,7 @@ COMMON = {"period": 1, "confidence_level": 0.9}
 
 
 def sine(t):
-    return 1 + 0.3 * np.sin(2 * np.pi * t)
+    return (1 + 0.3 * np.sin(2 * np.pi * t)) / 1.3
 
 
 def fits(intensity, expected, runs, end=1.0, **options):
@@ -54,7 +54,7 @@ def flat_rows():
 
 def sine_rows(runs=1000):
     # A sine's mean over a cell is its value at the centre, a little damped.
-    means = 1 + (sine(CENTRES) - 1) * np.sinc(1 / 20)
+    means = 1 + 0.3 * np.sin(2 * np.pi * CENTRES) * np.sinc(1 / 20)
     ratio = means / means.max()
     cases = {
         "exact (default)": {},

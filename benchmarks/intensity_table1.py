@@ -36,7 +36,7 @@ COMMON = {"period": 1, "time_range": (0, 1), "confidence_level": 0.9}
 
 
 def draw_events(rng, intensity, expected, end=1.0):
-    """A Poisson process on (0, end), by thinning a constant rate."""
+    """A Poisson process on (0, end), by thinning. `intensity` is at most 1."""
     mean = intensity(np.linspace(0, end, 1000, endpoint=False) % 1).mean()
     times = rng.uniform(0, end, rng.poisson(expected / mean))
     return times[rng.random(len(times)) < intensity(times % 1)]
