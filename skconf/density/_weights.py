@@ -6,12 +6,18 @@ from typing import Any
 import numpy as np
 from scipy import integrate
 
-from skconf._typing import FloatArray
+from skconf._typing import BoolArray, FloatArray
 from skconf._validation import refuse
 
-_RULES = [np.polynomial.legendre.leggauss(order) for order in (5, 10)]
+_GAUSS = np.polynomial.legendre.leggauss(10)
+# The check on it samples a cell's very ends, so no jump can hide beside one.
+_LOBATTO = (
+    np.array([-1 + 1e-13, -((3 / 7) ** 0.5), 0, (3 / 7) ** 0.5, 1 - 1e-13]),
+    np.array([9, 49, 64, 49, 9]) / 90,
+)
 _TOLERANCE = 1e-9
 _CELLS_AT_A_TIME = 50_000
+_MAX_HALVINGS = 60
 
 
 def evaluate(curve: Any, x: FloatArray) -> FloatArray:
@@ -83,23 +89,27 @@ class Weight:
         if amount == 0:
             return origin
 
-        def falls_short(x: float) -> bool:
-            return bool(np.diff(self.integral(np.array([x, origin])))[0] < amount)
+        def falls_short(x: FloatArray) -> BoolArray:
+            places = self.integral(np.r_[origin, x])
+            return places[0] - places[1:] < amount
 
+        if falls_short(np.array([limit]))[0]:
+            return limit
         near, reach = origin, amount / max(self(np.array([origin]))[0], 1e-300)
         for _ in range(60):
             far = max(origin - reach, limit)
-            if not falls_short(far):
+            if not falls_short(np.array([far]))[0]:
                 break
             if far == limit:
                 return limit
             near, reach = far, 2 * reach
         else:
             return limit
-        for _ in range(30):
-            middle = (near + far) / 2
-            near, far = (middle, far) if falls_short(middle) else (near, middle)
-        return far
+        for _ in range(3):
+            grid = np.linspace(near, far, 129)
+            n_short = np.count_nonzero(falls_short(grid[1:-1]))
+            near, far = grid[n_short : n_short + 2]
+        return float(far)
 
 
 def _precise_cdf(distribution: Any, x: FloatArray) -> FloatArray:
@@ -118,10 +128,7 @@ def _cell_integrals(
     bounded = np.flatnonzero(np.isfinite(left) & np.isfinite(right))
     for start in range(0, len(bounded), _CELLS_AT_A_TIME):
         cells = bounded[start : start + _CELLS_AT_A_TIME]
-        rough, fine = (_gauss(weight, left[cells], right[cells], r) for r in _RULES)
-        with np.errstate(invalid="ignore"):
-            agree = np.abs(rough - fine) <= _TOLERANCE * fine
-        integrals[cells[agree]] = fine[agree]
+        integrals[cells] = _by_halving(weight, left[cells], right[cells])
 
     scale = float(np.ptp(points[np.isfinite(points)])) or 1.0
     for cell in np.flatnonzero(np.isnan(integrals)):
@@ -134,7 +141,31 @@ def _cell_integrals(
     return integrals
 
 
-def _gauss(
+def _by_halving(
+    weight: Callable[[FloatArray], FloatArray], left: FloatArray, right: FloatArray
+) -> FloatArray:
+    """Halve the cells until two rules agree on each part. NaN where they never do."""
+    totals, cell = np.zeros(len(left)), np.arange(len(left))
+    for depth in range(_MAX_HALVINGS):
+        rough, fine = (_apply_rule(weight, left, right, r) for r in (_LOBATTO, _GAUSS))
+        with np.errstate(invalid="ignore"):
+            agree = np.abs(rough - fine) <= _TOLERANCE * (fine + totals[cell])
+        np.add.at(totals, cell[agree], fine[agree])
+        # Floating point cannot part these further. At a pole they still weigh much.
+        is_tiny = (depth > 0) & (right - left <= 8 * np.spacing(np.abs(left)))
+        is_pole = ~np.isfinite(rough + fine) | (is_tiny & (fine > 1e-5 * totals[cell]))
+        totals[cell[is_pole]] = np.nan
+        again = ~agree & ~np.isnan(totals[cell])
+        left, right, cell = left[again], right[again], cell[again]
+        if not 0 < len(cell) <= _CELLS_AT_A_TIME:
+            break
+        middle = (left + right) / 2
+        left, right, cell = np.r_[left, middle], np.r_[middle, right], np.r_[cell, cell]
+    totals[cell] = np.nan
+    return totals
+
+
+def _apply_rule(
     weight: Callable[[FloatArray], FloatArray],
     left: FloatArray,
     right: FloatArray,
@@ -142,14 +173,17 @@ def _gauss(
 ) -> FloatArray:
     nodes, coefficients = rule
     half = (right - left) / 2
-    x = (left + half)[:, np.newaxis] + half[:, np.newaxis] * nodes
-    return half * (weight(x.ravel()).reshape(x.shape) @ coefficients)
+    x = left + half + half * nodes[:, np.newaxis]
+    # The weight need not be defined at an end of the support itself.
+    x = np.clip(x, np.nextafter(left, right), np.nextafter(right, left))
+    with np.errstate(invalid="ignore", over="ignore"):
+        return half * (coefficients @ weight(x.ravel()).reshape(x.shape))
 
 
 def _adaptive(
     weight: Callable[[FloatArray], FloatArray], left: float, right: float, scale: float
 ) -> float:
-    """One awkward cell: a pole, a jump or an infinite end. NaN on failure."""
+    """One awkward cell: a pole or an infinite end. NaN on failure."""
     origin = left if np.isfinite(left) else right
     try:
         value, _, _, *complaint = integrate.quad(
