@@ -11,7 +11,8 @@ _RATE_STEP = 0.95
 
 def rate_from_empty_intervals(available: IntArray) -> float:
     """Luen and Stark's (11), taking half an interval to be empty if none is."""
-    return float(-np.log(max(np.count_nonzero(available == 0), 0.5) / len(available)))
+    n_empty = max(float(np.sum(available == 0)), 0.5)
+    return float(-np.log(n_empty / len(available)))
 
 
 def thin_greedily(

@@ -27,7 +27,7 @@ def ordered_events(catalog: pd.DataFrame) -> tuple[Events, IntArray]:
     if same_time.any():
         tied = np.r_[same_time, False] | np.r_[False, same_time]
         rows[tied] = _break_ties(catalog, events, rows[tied])
-    return Events(*(column[rows] for column in events)), rows
+    return Events._make(column[rows] for column in events), rows
 
 
 def _break_ties(catalog: pd.DataFrame, events: Events, rows: IntArray) -> IntArray:

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._typing import BoolArray, FloatArray
-from skconf.plotting._style import BLUE, GREY, ORANGE, VERMILION, get_axes
+from skconf.plotting._style import BLUE, GREY, ORANGE, VERMILION, get_axes, tidy_dates
 
 # Past this many marks, vector files grow slow to open.
 _MAX_VECTOR_MARKS = 5_000
@@ -113,7 +113,8 @@ class CatalogMapDisplay:
             return ax.scatter(x[shown], y[shown], area[shown], **style)
 
         self.removed_ = scatter(~keep, "removed", color=ORANGE, alpha=0.5, lw=0)
-        self.kept_ = scatter(keep, "kept", facecolor="none", edgecolor=BLUE, lw=0.6)
+        ring = min(smallest / 6, 0.6)
+        self.kept_ = scatter(keep, "kept", facecolor="none", edgecolor=BLUE, lw=ring)
         middle = np.radians((y.min() + y.max()) / 2)
         ax.set_aspect(1 / max(np.cos(middle), 0.1), adjustable="datalim")
         ax.set(xlabel="longitude (degrees east)", ylabel="latitude (degrees north)")
@@ -122,7 +123,7 @@ class CatalogMapDisplay:
         title = f"M {magnitude.min():.1f} to {magnitude.max():.1f}"
         for handle in ax.legend(loc=corner, title=title).legend_handles:
             if hasattr(handle, "set_sizes"):
-                handle.set_sizes([30])
+                handle.set(sizes=[30], linewidth=0.8)
         return self
 
 
@@ -223,6 +224,7 @@ class CumulativeCountDisplay:
         (self.line_,) = ax.plot(
             ends, [0, len(kept)], "--", color=VERMILION, label="Poisson, constant rate"
         )
+        tidy_dates(ax)
         ax.set(xlabel="time (UTC)", ylabel="events so far")
         ax.legend(loc="upper left")
         return self

@@ -1,0 +1,52 @@
+"""Luen and Stark's Table 1 for 1932-1971, and the most events that can pass."""
+
+import time
+
+from benchmarks._tools import SHARED_DATA, print_table
+from skconf.catalog import read_catalog
+from skconf.decluster import GardnerKnopoffDeclusterer, MaxRetentionDeclusterer
+from skconf.model_selection import compare_declusterers
+from skconf.poisson import ConditionalChiSquareTest, KolmogorovSmirnovTest
+
+PERIOD = ("1932-01-01", "1972-01-01")
+METHODS = {"GKl": "linked", "GKlb": "linked-biggest", "GKm": "mainshock"}
+TESTS = {
+    "MC, CC, BZ, KS": None,
+    "CC, KS": [ConditionalChiSquareTest(), KolmogorovSmirnovTest()],
+    "KS": [KolmogorovSmirnovTest()],
+}
+
+
+def print_comparison(title, catalog, declusterers=None):
+    table = compare_declusterers(catalog, declusterers, time_range=PERIOD)
+    print_table(title, table.round(3).reset_index().to_dict("records"))
+
+
+def retention(catalog, name):
+    start = time.perf_counter()
+    best = MaxRetentionDeclusterer(time_range=PERIOD, tests=TESTS[name]).fit(catalog)
+    return {
+        "tests": name,
+        "kept": best.keep_.sum(),
+        "upper bound": best.upper_bound_,
+        "smallest P-value": min(best.pvalues_.values()),
+        "seconds": time.perf_counter() - start,
+    }
+
+
+def main():
+    catalog = read_catalog(SHARED_DATA / "scec_1932_2010_m3.8.csv")
+    catalog = catalog[catalog.time < PERIOD[1]]
+    print_table("Maximum retention", [retention(catalog, name) for name in TESTS])
+    print_comparison("By the definitions", catalog)
+    in_miles = {
+        name: GardnerKnopoffDeclusterer(
+            method, distance_scale=1.609344, remove_foreshocks=False
+        )
+        for name, method in METHODS.items()
+    }
+    print_comparison("Distances scaled by 1.609344, foreshocks kept", catalog, in_miles)
+
+
+if __name__ == "__main__":
+    main()
