@@ -102,8 +102,9 @@ def _arm_at(arms: FloatArray, t: FloatArray) -> FloatArray:
     x, y, slope, touch = arms
     with np.errstate(invalid="ignore", over="ignore"):
         rise = np.where(t == x, 0, slope * (t - x))
-        rise *= 1 - np.copysign(4 * EPSILON, rise)
-    return np.where(t < touch, np.inf, y - EPSILON * np.abs(y) + rise)
+        rise *= 1 - np.copysign(8 * EPSILON, rise)
+        size = np.abs(y) + np.where(slope > -np.inf, np.abs(slope * x), 0)
+    return np.where(t < touch, np.inf, y - 2 * EPSILON * size + rise)
 
 
 def _ordered_arms(

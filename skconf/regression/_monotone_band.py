@@ -68,7 +68,7 @@ class MonotoneMedianBand(BaseMedianBand):
     >>> x = np.linspace(0, 10, 400)
     >>> counts = np.random.default_rng(0).poisson(1 + x)
     >>> MonotoneMedianBand().fit(x, counts).predict_bounds([5, 11])
-    Bounds(lower=array([4., 8.]), upper=array([ 8., inf]))
+    Bounds(lower=array([4., 9.]), upper=array([ 8., inf]))
     """
 
     _parameter_constraints = {

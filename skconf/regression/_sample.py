@@ -72,7 +72,7 @@ def spread_of(y: FloatArray) -> float:
 def _sort_with_shuffled_ties(
     x: FloatArray, y: FloatArray, seed: int
 ) -> tuple[FloatArray, FloatArray]:
-    """Sort by x, with ties in a random order that the order of the rows leaves alone."""
+    """Sort by x, with ties in a random order that ignores the order of the rows."""
     order = np.lexsort((y, x))
     x, y = x[order], y[order]
     offsets = y - y[np.searchsorted(x, x)]

@@ -117,26 +117,22 @@ def _height(lines: FloatArray, t: FloatArray) -> FloatArray:
 def _headroom(
     lines: FloatArray, k: IntArray, reach: FloatArray, left: IntArray, right: IntArray
 ) -> tuple[FloatArray, FloatArray]:
-    """How far a passing line between rows k and k + 1 can clear the envelope, and where.
+    """How far, and where, a line between rows k and k + 1 can clear the envelope.
 
     It is capped by the chord from line k at reach[0] to line k + 1 at reach[1], which
     clears the envelope most where its lines `left` and `right` cross.
     """
     (p, q), before, after = reach, lines[left], lines[right]
     turn = after[:, 2] - before[:, 2]
-    at_p, at_q = _height(before, p), _height(after, q)
-    to_p = np.maximum(at_p - _height(after, p), 0) / turn
-    to_q = np.maximum(at_q - _height(before, q), 0) / turn
-    sag = to_q * (at_p - _height(lines[k], p)) + to_p * (
-        at_q - _height(lines[k + 1], q)
-    )
-    length = to_p + to_q
-    room = (turn * to_p * to_q - sag) / np.where(length > 0, length, np.inf)
-    # The lower of the two heights, should rounding have moved the crossing.
-    crossing = np.empty((len(k), 2))
-    crossing[:, 0] = t = p + to_p
-    crossing[:, 1] = np.minimum(_height(before, t), _height(after, t))
-    return room, crossing
+    to_p = np.maximum(_height(before, p) - _height(after, p), 0) / turn
+    to_q = np.maximum(_height(after, q) - _height(before, q), 0) / turn
+    # Measure from the flatter line: a steep one magnifies the crossing's rounding.
+    flat = lines[np.where(before[:, 2] + after[:, 2] > 0, left, right)]
+    at_p = _height(lines[k], p) - _height(flat, p)
+    at_q = _height(lines[k + 1], q) - _height(flat, q)
+    length = np.where((to_p > 0) & (to_q > 0), to_p + to_q, np.inf)
+    crossing = np.column_stack([p + to_p, _height(flat, p + to_p)])
+    return (to_q * at_p + to_p * at_q) / length, crossing
 
 
 def _between(low: FloatArray, high: FloatArray, unit: float) -> FloatArray:
@@ -165,17 +161,22 @@ def _vertices(
     # Step onto the flatter line, where an error in t costs little height.
     t -= np.sign(steep[:, 2]) * EPSILON * (np.abs(t) + 4 * np.abs(run))
     heights = np.maximum(_height(flat, t), _height(steep, t))
-    # The data's x were rounded too, which moves points off a sloping line.
-    heights += EPSILON * np.abs(flat[:, 2] * t)
+    # Lines that are equal but for rounding may cross anywhere, even under another.
+    strays = np.maximum.accumulate(t) > np.minimum.accumulate(t[::-1])[::-1]
+    heights[strays] = [_height(lines, stray).max() for stray in t[strays]]
     inside = (start < t) & (t < stop)
 
     ends = np.array([start, stop])
     highest = np.array([np.argmax(_height(lines, end)) for end in ends])
-    end_sizes = np.maximum(*sizes.take([highest - 1, highest], mode="clip"))
-    t = np.concatenate([ends, t[inside]])
-    heights = np.concatenate([_height(lines[highest], ends), heights[inside]])
-    sizes = np.abs(heights) + np.concatenate([end_sizes, sizes[inside]])
-    heights += 4 * _NOISE * spread + EPSILON * (32 * sizes + 2 * abs(centre))
+    beside = [highest - 1, highest]
+    slopes = np.abs(flat[:, 2])
+    t = np.append(ends, t[inside])
+    heights = np.append(_height(lines[highest], ends), heights[inside])
+    sizes = np.append(sizes.take(beside, mode="clip").max(axis=0), sizes[inside])
+    slopes = np.append(slopes.take(beside, mode="clip").min(axis=0), slopes[inside])
+    # Allow for our own rounding, and for that of the data.
+    heights += 4 * _NOISE * spread + 32 * EPSILON * (np.abs(heights) + sizes)
+    heights += 2 * EPSILON * (abs(centre) + slopes * np.abs(t))
     t, first = np.unique(t, return_index=True)
     heights = heights[first] + centre
     # The lower hull of points is the envelope of their dual lines.

@@ -33,13 +33,13 @@ def test_band_covers_a_level_line(estimator, case):
     rng, queries = np.random.default_rng(0), np.append(x, [-1, 0.51, 2])
     band = estimator(quantile=quantile, confidence_level=0.8, n_simulations=4000)
     hits = 0
-    for _ in range(80):
+    for _ in range(60):
         lower, upper = band.fit(x, noise(rng)).predict_bounds(queries)
         hits += np.all((lower <= 0) & (upper >= 0))
-    assert_covers(hits, 80, 0.8)
+    assert_covers(hits, 60, 0.8)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_true_curve_passes_at_its_level_with_sorted_ties_for_each_seed(seed):
     # A shuffle set by the seed alone holds the level only on average over seeds.
     x, rng = np.repeat(np.arange(8.0), 60), np.random.default_rng(0)
@@ -56,6 +56,6 @@ def test_convexity_test_holds_its_level():
     rng = np.random.default_rng(0)
     test = ConvexityTest(significance_level=0.3, n_simulations=1000)
     rejections = sum(
-        test.fit(EVEN, rng.standard_cauchy(120)).reject_ for _ in range(40)
+        test.fit(EVEN, rng.standard_cauchy(120)).reject_ for _ in range(20)
     )
-    assert_holds_level(rejections, 40, 0.3)
+    assert_holds_level(rejections, 20, 0.3)

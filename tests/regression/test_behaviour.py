@@ -1,0 +1,193 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from skconf.datasets import make_convex_curve
+from skconf.exceptions import ShapeRejectedWarning
+from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
+from tests.support import assert_covers, r_dataset
+
+BANDS = [ConvexMedianBand, MonotoneMedianBand]
+QUERIES = np.array([-3, 0, 2.5, 7, 11.25, 19, 30])
+
+
+def rising_counts():
+    rng = np.random.default_rng(0)
+    x = rng.integers(0, 20, 300).astype(float)
+    return x, rng.poisson(2 + x**2 / 20).astype(float)
+
+
+def fit(estimator, x, y, *args, **options):
+    return estimator(*args, n_simulations=1000, **options).fit(x, y)
+
+
+def test_papers_example():
+    x = (np.arange(500) + 0.5) / 500
+    truth = np.where(x <= 1 / 3, -12 * (x - 1 / 3), 13.5 * (x - 1 / 3) ** 2)
+    widths, hits = [], 0
+    for noise in np.random.default_rng(0).standard_t(5, (30, 500)):
+        lower, upper = ConvexMedianBand().fit(x, truth + noise / 2).predict_bounds(x)
+        hits += np.all((lower <= truth) & (truth <= upper))
+        widths.append(upper - lower)
+    assert_covers(hits, 30, 0.95)
+    # It tends to be narrowest in the middle of the straight piece.
+    assert 0.1 < x[np.argmin(np.mean(widths, axis=0))] < 0.25
+
+
+def test_engel_curve_is_narrower_when_concave():
+    engel = r_dataset("quantreg", "engel")
+    x, y = engel["income"], engel["foodexp"]
+    concave = ConvexMedianBand("concave", monotone="increasing").fit(x, y)
+    widths = [
+        np.median(np.diff(band.predict_bounds(x), axis=0))
+        for band in (concave, MonotoneMedianBand().fit(x, y))
+    ]
+    assert widths[0] < 0.6 * widths[1] < np.inf
+
+
+def test_mirrored_shapes_give_mirrored_bands():
+    x, y = rising_counts()
+    x += np.linspace(0, 0.5, 300)
+    band = fit(ConvexMedianBand, x, y, monotone="increasing", quantile=0.25)
+    lower, upper = band.predict_bounds(QUERIES)
+    for x_sign, y_sign, shape, monotone in [
+        (-1, 1, "convex", "decreasing"),
+        (1, -1, "concave", "decreasing"),
+        (-1, -1, "concave", "increasing"),
+    ]:
+        options = {"monotone": monotone, "quantile": 0.5 - y_sign / 4}
+        mirrored = fit(ConvexMedianBand, x_sign * x, y_sign * y, shape, **options)
+        expected = (lower, upper) if y_sign > 0 else (-upper, -lower)
+        assert_array_equal(mirrored.predict_bounds(x_sign * QUERIES), expected)
+        estimate = mirrored.predict(x_sign * QUERIES)
+        assert_allclose(estimate, y_sign * band.predict(QUERIES))
+    rising = fit(MonotoneMedianBand, x, y, quantile=0.25).predict_bounds(QUERIES)
+    falling = fit(MonotoneMedianBand, -x, y, "decreasing", quantile=0.25)
+    assert_array_equal(falling.predict_bounds(-QUERIES), rising)
+
+
+def test_direction_narrows_the_band_and_closes_one_more_end():
+    x, y = rising_counts()
+    free = fit(ConvexMedianBand, x, y).predict_bounds(QUERIES)
+    rising = fit(ConvexMedianBand, x, y, monotone="increasing").predict_bounds(QUERIES)
+    assert np.all(rising.lower >= free.lower - 1e-9)
+    assert np.all(rising.upper <= free.upper + 1e-9)
+    assert rising.upper[0] < free.upper[0] == np.inf
+
+
+@pytest.mark.parametrize("estimator", BANDS)
+@pytest.mark.parametrize(
+    ("x_unit", "x_origin", "y_unit", "y_origin"),
+    [(1e-9, 0, 1e12, 0), (1e12, 0, 1e-9, 0), (0.1, 0.3, 0.7, 0.1), (60, 1.7e9, 1, 1e6)],
+)
+def test_results_follow_units_and_origin(estimator, x_unit, x_origin, y_unit, y_origin):
+    x, y = rising_counts()
+    band = fit(estimator, x, y)
+    moved = fit(estimator, x * x_unit + x_origin, y * y_unit + y_origin)
+    t = QUERIES * x_unit + x_origin
+    bounds = (np.array(moved.predict_bounds(t)) - y_origin) / y_unit
+    assert_allclose(bounds, band.predict_bounds(QUERIES), atol=1e-5)
+    estimate = (moved.predict(t) - y_origin) / y_unit
+    assert_allclose(estimate, band.predict(QUERIES), atol=1e-4)
+
+
+@pytest.mark.parametrize("shape", ["convex", "concave"])
+@pytest.mark.parametrize("origin", [0, 1e9])
+def test_rounding_never_pushes_collinear_points_off_their_line(shape, origin):
+    rng = np.random.default_rng(0)
+    for steps in (rng.integers(0, 30, 300), rng.lognormal(0, 4, 300)):
+        x, y = origin + 0.1 * steps, 0.7 * steps + 0.3
+        lower, upper = fit(ConvexMedianBand, x, y, shape).predict_bounds(x)
+        assert np.all((lower <= y) & (y <= upper))
+        assert np.median(upper - lower) < 1e-4
+
+
+def test_size_of_an_outlier_does_not_matter():
+    x, y = rising_counts()
+    x += np.linspace(0, 0.5, 300)
+    wild = (np.abs(x - 10) < 4) & (np.arange(300) % 20 == 0)
+    small, large = (
+        fit(ConvexMedianBand, x, np.where(wild, size, y)).predict_bounds(QUERIES)
+        for size in (1e3, 1e30)
+    )
+    assert_allclose(large, small, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "shape"),
+    [(ConvexMedianBand, "concave"), (MonotoneMedianBand, "increasing")],
+)
+def test_wrong_shape_gives_the_empty_set(estimator, shape):
+    data = make_convex_curve(500)
+    with pytest.warns(ShapeRejectedWarning, match=f"{shape} median"):
+        band = fit(estimator, data.X, data.y, shape)
+    assert band.is_empty_
+    assert np.isnan(band.predict_bounds([0.2, 0.5])).all()
+    assert np.isfinite(band.predict([0.2, 0.5])).all()
+    assert band.score(data.X, data.y) == -1e100
+    assert band.plot().band_ is None
+
+
+@pytest.mark.filterwarnings("ignore::skconf.exceptions.ShapeRejectedWarning")
+def test_statistic_is_the_critical_value_at_which_the_band_empties():
+    rng, x = np.random.default_rng(1), np.linspace(-1, 1, 200)
+    y = rng.normal(size=200) - 1.8 * x**2
+    test = fit(ConvexityTest, x, y)
+    outcomes = set()
+    for level in (0.05, 0.3, 0.6, 0.9, 0.99, 0.9995):
+        band = fit(ConvexMedianBand, x, y, confidence_level=level)
+        assert band.is_empty_ == (band.critical_value_ < test.statistic_)
+        outcomes.add(band.is_empty_)
+    assert outcomes == {True, False}
+
+
+def test_convexity_test_reads_direction_and_quantile():
+    x, y = rising_counts()
+    assert not fit(ConvexityTest, x, y, monotone="increasing").reject_
+    assert fit(ConvexityTest, x, y, monotone="decreasing").pvalue_ == 1 / 1001
+    rng, x = np.random.default_rng(0), np.linspace(-1, 1, 600)
+    y = (1.05 - x**2) * rng.uniform(-1, 1, 600)
+    assert fit(ConvexityTest, x, y, quantile=0.8).reject_
+    assert not fit(ConvexityTest, x, y, quantile=0.2).reject_
+
+
+@pytest.mark.parametrize("estimator", BANDS)
+@pytest.mark.parametrize("n", [1, 2, 3, 5])
+def test_a_handful_of_points_gives_an_infinite_band(estimator, n):
+    band = fit(estimator, np.arange(n), np.arange(n) ** 2)
+    lower, upper = band.predict_bounds(QUERIES)
+    assert np.all((lower == -np.inf) & (upper == np.inf))
+    assert_allclose(band.predict(np.arange(n)), np.arange(n) ** 2, atol=1e-6)
+    assert band.plot().band_ is not None
+    assert fit(ConvexityTest, np.arange(n), -(np.arange(n) ** 2)).pvalue_ == 1
+
+
+@pytest.mark.parametrize("estimator", [*BANDS, ConvexityTest])
+@pytest.mark.parametrize(
+    ("x", "y", "message"),
+    [
+        ([1, 1, 1], [1, 2, 3], "X is constant"),
+        ([1, 2, 3], [1, np.nan, 3], "y has 1 value missing"),
+        ([1, 2, 3], [1, 2], "X has 3 and y has 2"),
+        ([1, 2, 3], None, "requires y"),
+        ([1, 2, 3], [1, 2, 1e300], "y has 1 value beyond"),
+        (np.arange(1_000_001), np.zeros(1_000_001), "past the limit"),
+    ],
+)
+def test_bad_input_is_named(estimator, x, y, message):
+    with pytest.raises(ValueError, match=message):
+        estimator().fit(x, y)
+
+
+def test_plot_takes_its_labels_and_dates_from_the_data():
+    x, y = rising_counts()
+    days = pd.DataFrame({"day": pd.Timestamp("2024-01-01") + pd.to_timedelta(x, "D")})
+    display = fit(ConvexMedianBand, days, pd.Series(y, name="cases")).plot()
+    assert (display.ax_.get_xlabel(), display.ax_.get_ylabel()) == ("day", "cases")
+    assert display.x[0] == pd.Timestamp("2024-01-01")
+
+
+def test_progress_bar(capsys):
+    fit(ConvexMedianBand, *rising_counts(), verbose=True, random_state=12345)
+    assert "Simulating" in capsys.readouterr().err
