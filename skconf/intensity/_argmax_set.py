@@ -424,10 +424,15 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
 
     def _make_rule(self, calibration: str) -> Rule:
         slope = 0.0 if isinstance(self.bias, str) else float(self.bias or 0)
-        seed = resolve_seed(self.random_state)
+        seed, level = resolve_seed(self.random_state), float(self.confidence_level)
+        is_tuned = isinstance(self.bandwidth, str) and self.bandwidth == "cv"
+        if self.method == "kernel" and self.simultaneous and is_tuned:
+            # For a flat rate, cross-validation picks a small bandwidth just when the
+            # noise has a wide range, which doubles the error. Allow for twice that.
+            level = 1 - (1 - level) / 4
         return Rule(
             calibration=calibration,
-            level=float(self.confidence_level),
+            level=level,
             simultaneous=bool(self.simultaneous),
             fixed_size=bool(self.fixed_size),
             slope=None if self.bias == "lipschitz" else slope,

@@ -38,9 +38,11 @@ def asymptotic_margins(
     simultaneous: bool,
 ) -> FloatArray:
     """The margins from q = sqrt(2 log k) + z, for a rate with this variance factor."""
-    if simultaneous:
-        alpha /= max(n_cells, 2)
     q = math.sqrt(2 * math.log(n_cells)) - special.ndtri(alpha)
+    if simultaneous:
+        # Twice a bound on the size of the noise anywhere: by Bonferroni's inequality
+        # for cells, and by Rice's formula for the kernel.
+        q = max(q, 2 * math.sqrt(2 * math.log(n_cells / alpha)))
     top = np.argmax(rate)
     return max(q, 0) * np.sqrt(rate[top] * (variance + variance[top]) / 2)
 

@@ -126,3 +126,13 @@ def test_kernel_corrects_for_edges_and_exposure(period):
         model.fit(poisson_events(rng, 9000, end=1.4)).fraction_ for _ in range(80)
     ]
     assert_covers(np.sum(np.array(shares) == 1), 80, 0.9)
+
+
+@pytest.mark.parametrize("calibration", ["simulated", "asymptotic"])
+def test_simultaneous_kernel_set_survives_cross_validation(calibration):
+    rng = np.random.default_rng(0)
+    model = estimator(
+        "kernel", calibration=calibration, simultaneous=True, n_simulations=200
+    )
+    shares = [model.fit(poisson_events(rng, 500)).fraction_ for _ in range(120)]
+    assert_covers(np.sum(np.array(shares) == 1), 120, 0.9)
