@@ -63,6 +63,8 @@ class Problem:
         self.start, self.end = region.start, region.end
         self._source: IntArray | slice = slice(None)
         self._has_floor: BoolArray | bool = True
+        # The knots that are ends of the mode's bracket, and no order statistics.
+        self.added_knots: list[int] = []
 
         first, last = assumptions.support
         inner = ordered[region.ranks[1:-1] - 1]
@@ -73,7 +75,6 @@ class Problem:
             self.mode_knots, self.is_flat = (0, 0), False
         else:
             self._place_mode()
-        self.has_mode_knots = len(self.early) > len(region.ranks)
         self._weigh()
         self._widths = self.widths(self.start, self.end)
 
@@ -110,6 +111,7 @@ class Problem:
         return int(before), int(np.searchsorted(self.early, x))
 
     def _insert_knot(self, knot: int, x: float) -> None:
+        self.added_knots.append(knot)
         self.early = np.insert(self.early, knot, x)
         self.late = np.insert(self.late, knot, x)
         start, end = (ends + (ends >= knot) for ends in (self.start, self.end))

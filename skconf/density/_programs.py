@@ -22,23 +22,32 @@ _SETTINGS = (
 
 
 def program_bounds(
-    problem: Problem, intervals: Intervals, patterns: IntArray, outer: KnotBounds
+    problem: Problem,
+    intervals: Intervals,
+    patterns: IntArray,
+    outer: KnotBounds,
+    inner: KnotBounds | None = None,
 ) -> KnotBounds | None:
     """The extreme heights over all patterns of turns; None if none is feasible.
 
     `outer` is known to hold the answer. A bound that has reached it needs no more
-    programs, and it stands in where the solver gives up.
+    programs, and it stands in where the solver gives up. `inner` holds heights that
+    are known to be reached.
     """
     lower, upper = np.full((2, problem.n_knots), [[np.inf], [-np.inf]])
+    if inner is not None:
+        lower[:], upper[:] = inner
     for program in _feasible_programs(problem, intervals, patterns):
-        for knot in range(problem.n_knots):
-            if lower[knot] > outer.lower[knot] * (1 + 1e-12):
-                height = program.extreme_height(knot, maximize=False)
-                lower[knot] = min(lower[knot], max(height, outer.lower[knot]))
-        for knot in range(problem.n_knots):
-            if upper[knot] < outer.upper[knot] * (1 - 1e-12):
-                height = program.extreme_height(knot, maximize=True)
-                upper[knot] = max(upper[knot], min(height, outer.upper[knot]))
+        too_high = np.flatnonzero(lower > outer.lower * (1 + 1e-12)).tolist()
+        too_low = np.flatnonzero(upper < outer.upper * (1 - 1e-12)).tolist()
+        if not too_high and not too_low:
+            break
+        for knot in too_high:
+            height = program.extreme_height(knot, maximize=False)
+            lower[knot] = min(lower[knot], max(height, outer.lower[knot]))
+        for knot in too_low:
+            height = program.extreme_height(knot, maximize=True)
+            upper[knot] = max(upper[knot], min(height, outer.upper[knot]))
     return KnotBounds(lower, upper) if upper[0] >= 0 else None
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from skconf import ShapeRestrictedDensityBand
+from skconf import DensityShapeTest, ShapeRestrictedDensityBand
 from skconf.density._regions import make_region
 from skconf.exceptions import SkconfWarning
 from tests.density import laws, naive
@@ -38,7 +38,6 @@ def assert_matches_paper(band, z, expected):
         assert_allclose(actual, np.array(expected)[:, 1:-1], rtol=1e-6, atol=1e-9)
 
 
-@pytest.mark.parametrize("solver", ["auto", "lp"])
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("law", "params", "turns"),
@@ -52,12 +51,15 @@ def assert_matches_paper(band, z, expected):
         (laws.TWO_TOWERS, BIMODAL | UNIT, None),
     ],
 )
-def test_spacings_match_the_papers_programs(law, params, turns, seed, solver):
+def test_spacings_match_the_papers_programs(law, params, turns, seed):
     X = law.rvs(size=250, random_state=np.random.default_rng(seed))
-    band = fit(X, bandwidth=47, solver=solver, confidence_level=0.8, **params)
-    z, masses = region_of(band, X, "spacings")
+    params = params | {"bandwidth": 47, "confidence_level": 0.8}
+    fast, exact = (fit(X, solver=solver, **params) for solver in ("auto", "lp"))
+    z, masses = region_of(fast, X, "spacings")
     patterns = turns or naive.all_patterns(len(z), params.get("n_modes", 1))
-    assert_matches_paper(band, z, naive.paper_programs(z, masses, patterns))
+    expected = naive.paper_programs(z, masses, patterns)
+    assert_matches_paper(fast, z, expected)
+    assert_matches_paper(exact, z, expected)
 
 
 @pytest.mark.parametrize("mode", [(0.4, 0.4), (0.35, 0.6)])
@@ -123,6 +125,7 @@ def test_overlapping_regions_match_their_twins(region):
         (laws.RISING_STEPS, {"shape": "increasing", "mode": (0.9, 2)}),
         (laws.POLE_INSIDE, {}),
         (laws.STEPPED_HILL, {"mode": 0.4}),
+        (laws.STEPPED_HILL, {"mode": (0.05, 0.8), **UNIT}),
         (laws.STEPPED_HILL, {"weight": stats.norm(), **UNIT}),
         (laws.TWO_TOWERS, BIMODAL | UNIT),
         (laws.STEPPED_HILL, BIMODAL),
@@ -143,6 +146,21 @@ def test_closed_form_equals_the_programs_on_spacings(law, params, step):
         fast, exact = (fit(X, solver=solver, **options) for solver in ("auto", "lp"))
         assert_allclose(fast.predict_bounds(x), exact.predict_bounds(x), 1e-7, 1e-9)
         assert_allclose(fast.mode_interval_, exact.mode_interval_)
+
+
+def test_solvers_agree_on_a_bracketed_mode_among_many_blocks():
+    X, x = np.random.default_rng(1).normal(size=1000), np.linspace(-3, 3, 601)
+    params = {"mode": (-1, 1), "bandwidth": 10}
+    fast, exact = fit(X, **params), fit(X, solver="lp", **params)
+    assert_allclose(fast.predict_bounds(x), exact.predict_bounds(x), rtol=1e-7)
+
+
+@pytest.mark.parametrize("mode", [0.7, (0.62, 0.95), (0.55, 0.6)])
+def test_solvers_agree_on_the_pvalue_of_a_misplaced_mode(mode):
+    X = laws.STEPPED_HILL.rvs(200, np.random.default_rng(0))
+    test = DensityShapeTest(mode=mode, bandwidth=20, n_simulations=500)
+    fast, exact = (test.set_params(solver=s).fit(X).statistic_ for s in ("auto", "lp"))
+    assert fast == pytest.approx(exact, rel=1e-4) and fast > 1
 
 
 def test_total_mass_binds_on_both_sides_and_the_solvers_agree():
