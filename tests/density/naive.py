@@ -1,9 +1,10 @@
 """Slow, literal versions of the density algorithms. Nothing here imports skconf."""
 
+import functools
 import itertools
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy import optimize, sparse
 
 
 def paper_programs(z, masses, patterns, omega=None):
@@ -31,16 +32,10 @@ def paper_programs(z, masses, patterns, omega=None):
             for j in range(n_cells - 1)
             if stretch[j] == stretch[j + 1]
         ]
-
-        def minimum(cost, order=order):
-            b_ub = limits + [0] * len(order)
-            return linprog(cost, rows + order, b_ub, [np.ones(n_cells)], [1]).fun
-
-        if minimum(np.zeros(n_cells)) is None:
+        program = rows + order, limits + [0] * len(order)
+        if minima(np.zeros((1, n_cells)), *program) is None:
             continue
-        least, most = (
-            np.array([sign * minimum(sign * row) for row in beta]) for sign in (1, -1)
-        )
+        least, most = minima(beta, *program), -minima(-beta, *program)
         for knot in range(len(z)):
             beside = [j for j in (knot - 1, knot) if 0 <= j < n_cells]
             # A cell is uphill if the density rises towards it, else downhill.
@@ -53,20 +48,38 @@ def paper_programs(z, masses, patterns, omega=None):
     return None if upper[0] < 0 else (lower, upper)
 
 
+def minima(costs, rows, limits):
+    """The least of each cost over masses that sum to 1; None if there are none.
+
+    The programs are independent, so they go to the solver side by side in one call.
+    """
+    copies = sparse.identity(len(costs))
+    result = optimize.linprog(
+        costs.ravel(),
+        sparse.kron(copies, np.array(rows)),
+        np.tile(limits, len(costs)),
+        sparse.kron(copies, np.ones((1, costs.shape[1]))),
+        np.ones(len(costs)),
+    )
+    return (costs * result.x.reshape(costs.shape)).sum(1) if result.success else None
+
+
 def all_patterns(n_knots, n_modes):
     return itertools.combinations_with_replacement(range(n_knots), 2 * n_modes - 1)
 
 
 def fewest_modes(low, high):
     """Section 7.2 by search, for blocks whose heights lie in [low, high]."""
+
+    @functools.cache
+    def is_monotone(first, last, rising):
+        pairs = itertools.combinations(range(first, last), 2)
+        return all(low[i] <= high[j] if rising else low[j] <= high[i] for i, j in pairs)
+
     for n_modes in itertools.count(1):
         for turns in all_patterns(len(low) + 1, n_modes):
-            cuts = itertools.pairwise([0, *turns, len(low)])
-            if all(
-                low[i] <= high[j] if number % 2 == 0 else low[j] <= high[i]
-                for number, cut in enumerate(cuts)
-                for i, j in itertools.combinations(range(*cut), 2)
-            ):
+            cuts = enumerate(itertools.pairwise([0, *turns, len(low)]))
+            if all(is_monotone(*cut, number % 2 == 0) for number, cut in cuts):
                 return n_modes
 
 

@@ -10,6 +10,14 @@ from tests.support import assert_covers, assert_holds_level
 
 pytestmark = pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning")
 
+
+@pytest.fixture(autouse=True)
+def _skip_the_estimate(monkeypatch):
+    """No bound depends on the point estimate, which is a quarter of a small fit."""
+    no_steps = np.empty(0), np.empty(0)
+    monkeypatch.setattr("skconf.density._band.grenander", lambda *_: no_steps)
+
+
 UNIT = {"support": (0, 1)}
 # A law, what is assumed of it, and a stretch on which it is at its highest.
 CASES = {
