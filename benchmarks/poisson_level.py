@@ -29,6 +29,7 @@ POISSON_CASES = {
     "437 events, 1,461 intervals": (437, 1461, None),
     "2,000 events, 20.4 intervals": (2000, 20.4, None),
     "1,000 dates, 365 ten-day intervals": (1000, 365, 10),
+    "500 dates, 20 ten-day intervals": (500, 20, 10),
 }
 
 

@@ -16,9 +16,9 @@ from skconf.poisson._base import (
     NullDistributionTest,
     warn_if_too_few_draws,
 )
-from skconf.poisson._null import N_SIMULATIONS, CountNulls, count_nulls
+from skconf.poisson._null import N_SIMULATIONS, count_nulls, rounded_count_nulls
 from skconf.poisson._period import interval_counts, number_of_intervals, read_period
-from skconf.poisson._rounding import warn_if_rounding_shifts_counts
+from skconf.poisson._rounding import rounded_counts
 from skconf.poisson._statistics import (
     brown_zhao,
     category_counts,
@@ -33,6 +33,7 @@ class _CountTest(NullDistributionTest):
 
     _parameter_constraints = PERIOD_CONSTRAINTS
     _statistic_name: str
+    _null_name: str  # its field in `CountNulls`
 
     def __init__(
         self,
@@ -54,10 +55,8 @@ class _CountTest(NullDistributionTest):
         self.verbose = verbose
 
     @abstractmethod
-    def _measure(
-        self, counts: IntArray, nulls: CountNulls
-    ) -> tuple[FloatArray, FloatArray, int]:
-        """The statistic, its null draws and its nominal degrees of freedom."""
+    def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
+        """The statistic and its nominal degrees of freedom."""
 
     def fit(self, X: Data, y: Data = None) -> Self:
         """Run the test.
@@ -77,21 +76,28 @@ class _CountTest(NullDistributionTest):
         self._start_fit(X)
         period = read_period(X, self.time_range)
         n_intervals = number_of_intervals(period, self.interval)
-        warn_if_rounding_shifts_counts(period, n_intervals)
+        rounded = rounded_counts(period, n_intervals)
         warn_if_too_few_draws(self.n_simulations, self.significance_level)
         counts = interval_counts(period, n_intervals)
-        nulls = count_nulls(
-            counts.sum(),
-            n_intervals,
-            n_simulations=self.n_simulations,
-            seed=resolve_seed(self.random_state),
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
-        measured, draws, self.degrees_of_freedom_ = self._measure(counts, nulls)
+        options: dict[str, Any] = {
+            "n_simulations": self.n_simulations,
+            "seed": resolve_seed(self.random_state),
+            "n_jobs": self.n_jobs,
+            "verbose": self.verbose,
+        }
+        nulls = [count_nulls(counts.sum(), n_intervals, **options)]
+        if rounded:
+            nulls.append(rounded_count_nulls(counts.sum(), rounded, **options))
+        measured, self.degrees_of_freedom_ = self._measure(counts)
         statistic = float(measured)
+        # The rounding is inferred, so it may raise the P-value but never lower it.
+        draws = max(
+            (getattr(null, self._null_name) for null in nulls),
+            key=lambda draws: count_at_least(draws, statistic),
+        )
 
         self.counts_ = counts
+        self.resolution_ = rounded.step if rounded else 0.0
         self.n_events_ = int(counts.sum())
         self.time_range_ = period.time_range
         self.interval_ = (self.time_range_[1] - self.time_range_[0]) / n_intervals
@@ -166,6 +172,9 @@ class MultinomialChiSquareTest(_CountTest):
         The length of the intervals, as adjusted.
     time_range_ : tuple
         The start and end of the period.
+    resolution_ : float
+        The rounding step that ``pvalue_`` allows for, in days for times; 0 if the
+        times show none that matters.
     categories_ : DataFrame
         The ``observed`` and ``expected`` numbers of intervals in each category,
         indexed by its lowest count. With fewer than three categories,
@@ -189,10 +198,9 @@ class MultinomialChiSquareTest(_CountTest):
     """
 
     _statistic_name = "multinomial chi-square"
+    _null_name = "multinomial"
 
-    def _measure(
-        self, counts: IntArray, nulls: CountNulls
-    ) -> tuple[FloatArray, FloatArray, int]:
+    def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
         categories = multinomial_categories(int(counts.sum()), len(counts))
         if len(categories.lowest) == 1:
             warnings.warn(
@@ -208,8 +216,7 @@ class MultinomialChiSquareTest(_CountTest):
             {"observed": observed, "expected": categories.expected},
             index=pd.Index(categories.lowest, name="lowest count"),
         )
-        statistic = multinomial_chi_square(counts, categories)
-        return statistic, nulls.multinomial, max(len(observed) - 2, 0)
+        return multinomial_chi_square(counts, categories), max(len(observed) - 2, 0)
 
 
 class ConditionalChiSquareTest(_CountTest):
@@ -263,6 +270,9 @@ class ConditionalChiSquareTest(_CountTest):
         The length of the intervals, as adjusted.
     time_range_ : tuple
         The start and end of the period.
+    resolution_ : float
+        The rounding step that ``pvalue_`` allows for, in days for times; 0 if the
+        times show none that matters.
 
     References
     ----------
@@ -282,11 +292,10 @@ class ConditionalChiSquareTest(_CountTest):
     """
 
     _statistic_name = "conditional chi-square"
+    _null_name = "conditional"
 
-    def _measure(
-        self, counts: IntArray, nulls: CountNulls
-    ) -> tuple[FloatArray, FloatArray, int]:
-        return conditional_chi_square(counts), nulls.conditional, len(counts) - 1
+    def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
+        return conditional_chi_square(counts), len(counts) - 1
 
 
 class BrownZhaoTest(_CountTest):
@@ -338,6 +347,9 @@ class BrownZhaoTest(_CountTest):
         The length of the intervals, as adjusted.
     time_range_ : tuple
         The start and end of the period.
+    resolution_ : float
+        The rounding step that ``pvalue_`` allows for, in days for times; 0 if the
+        times show none that matters.
 
     References
     ----------
@@ -360,8 +372,7 @@ class BrownZhaoTest(_CountTest):
     """
 
     _statistic_name = "Brown-Zhao statistic"
+    _null_name = "brown_zhao"
 
-    def _measure(
-        self, counts: IntArray, nulls: CountNulls
-    ) -> tuple[FloatArray, FloatArray, int]:
-        return brown_zhao(counts), nulls.brown_zhao, len(counts) - 1
+    def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
+        return brown_zhao(counts), len(counts) - 1

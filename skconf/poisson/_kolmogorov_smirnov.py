@@ -7,7 +7,7 @@ from scipy import stats
 from skconf._typing import Data
 from skconf.poisson._base import PERIOD_CONSTRAINTS, NullDistributionTest
 from skconf.poisson._period import read_period
-from skconf.poisson._rounding import warn_if_rounding_shifts_times
+from skconf.poisson._rounding import step_for_times
 from skconf.poisson._statistics import kolmogorov_smirnov
 
 
@@ -41,6 +41,9 @@ class KolmogorovSmirnovTest(NullDistributionTest):
         The number of events tested.
     time_range_ : tuple
         The start and end of the period.
+    resolution_ : float
+        The rounding step that ``pvalue_`` allows for, in days for times; 0 if the
+        times show none that matters.
 
     References
     ----------
@@ -80,18 +83,21 @@ class KolmogorovSmirnovTest(NullDistributionTest):
         """
         self._start_fit(X)
         period = read_period(X, self.time_range)
-        warn_if_rounding_shifts_times(period)
+        self.resolution_ = step_for_times(period)
+        # Rounding moves each time, and so the statistic, by at most one step.
+        self._allowance_ = self.resolution_ / period.length
         statistic = kolmogorov_smirnov(period.fractions[period.tested])
         self.n_events_ = int(period.tested.sum())
         self.time_range_ = period.time_range
         self.nominal_pvalue_ = float(
             stats.kstwobign.sf(statistic * self.n_events_**0.5)
         )
-        self._set_result(statistic, stats.kstwo.sf(statistic, self.n_events_))
+        pvalue = stats.kstwo.sf(statistic - self._allowance_, self.n_events_)
+        self._set_result(statistic, pvalue)
         return self
 
     def _describe_null(self) -> dict[str, Any]:
         return {
-            "null_distribution": stats.kstwo(self.n_events_),
+            "null_distribution": stats.kstwo(self.n_events_, loc=self._allowance_),
             "xlabel": "Kolmogorov-Smirnov distance",
         }

@@ -1,13 +1,14 @@
 """The null distributions of the count statistics, given the number of events."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from skconf._calibration import simulate
 from skconf._typing import FloatArray, IntArray
+from skconf.poisson._rounding import RoundedCounts
 from skconf.poisson._statistics import (
     brown_zhao,
     conditional_chi_square,
@@ -56,6 +57,25 @@ def count_nulls(
     return CountNulls(*draws.T)
 
 
+def rounded_count_nulls(
+    n_events: int, law: RoundedCounts, **options: Any
+) -> CountNulls:
+    """The same for rounded times. The `options` are those of `simulate`."""
+    n_intervals = len(law.shares)
+    # Intervals shorter than a step may be millions, nearly all of them empty.
+    possible = (law.shares > 0) | (law.fixed > 0)
+    draws = simulate(
+        _draw_rounded,
+        int(n_events),
+        n_intervals,
+        law.fixed[possible],
+        law.shares[possible],
+        chunk_size=min(_BATCH // int(possible.sum()) + 1, 2_500),
+        **options,
+    )
+    return CountNulls(*draws.T)
+
+
 def critical_value(draws: FloatArray, significance_level: float) -> float:
     """The largest statistic whose simulated P-value exceeds the level."""
     pvalues = np.arange(1, len(draws) + 2) / (len(draws) + 1)
@@ -75,6 +95,26 @@ def _draw_statistics(
         counts, weights = draw_occupancy(rng, size, n_events, n_intervals)
     else:
         counts = rng.multinomial(n_events, np.full(n_intervals, 1 / n_intervals), size)
+    return _statistics(counts, weights, n_events, n_intervals)
+
+
+def _draw_rounded(
+    rng: np.random.Generator,
+    size: int,
+    n_events: int,
+    n_intervals: int,
+    fixed: IntArray,
+    shares: FloatArray,
+) -> FloatArray:
+    counts = fixed + rng.multinomial(n_events - fixed.sum(), shares, size)
+    # One more column stands for all the intervals that no event can fall in.
+    weights = np.append(np.ones_like(fixed), n_intervals - len(fixed))
+    return _statistics(np.pad(counts, [(0, 0), (0, 1)]), weights, n_events, n_intervals)
+
+
+def _statistics(
+    counts: IntArray, weights: IntArray | int, n_events: int, n_intervals: int
+) -> FloatArray:
     categories = multinomial_categories(n_events, n_intervals)
     return np.column_stack(
         [

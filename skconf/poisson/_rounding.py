@@ -1,64 +1,127 @@
-"""Warn where times are rounded so coarsely that rounding alone could reject."""
+"""Keep the level where times are rounded, as dates are.
+
+Whether they were cut down, rounded up or to the nearest is unknown, and so is whether
+`time_range` ends at the start of the last day or at its end. Nothing here depends on
+either.
+"""
 
 import math
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
+from skconf._typing import FloatArray, IntArray
+from skconf._validation import read_resolution
 from skconf.exceptions import ApproximationWarning
-from skconf.poisson._period import Period
+from skconf.poisson._period import Period, interval_counts
 
-# Each threshold is about where a test at 5% would reject 5.5% of Poisson catalogs.
-_COUNT_SHIFT, _TIME_SHIFT = 0.05, 0.02
+# Fewer distinct times than this can lie on a grid by chance.
+_FEWEST_TIMES = 6
+# In standard deviations of the statistic. It takes a level of 5% to about 5.1%.
+_HARMLESS_RISE = 0.01
+# In sparser times, rounding hides more of the largest gap than it adds to it.
+_HARMLESS_EVENTS_PER_STEP = 0.25
+# The share of a step that is put down to floating-point error.
+_SLACK = 1e-4
 
 
-def warn_if_rounding_shifts_counts(period: Period, n_intervals: int) -> None:
-    """Intervals that hold unequal numbers of possible times look overdispersed."""
+class RoundedCounts(NamedTuple):
+    """The law of the interval counts of rounded times."""
+
+    step: float
+    # By interval, the events within a step of the period's ends. An unknown part of
+    # their step was watched, so the test is conditional on them.
+    fixed: IntArray
+    # By interval, the chance that any other event falls there.
+    shares: FloatArray
+
+
+def step_for_times(period: Period) -> float:
+    """The rounding step, or 0 if it cannot make the times look uneven."""
+    step = _grid_step(period)
+    matters = period.tested.sum() * step / period.length > _HARMLESS_EVENTS_PER_STEP
+    return step if matters and _is_credible(period, step) else 0.0
+
+
+def rounded_counts(period: Period, n_intervals: int) -> RoundedCounts | None:
+    """None, unless the intervals hold unequal enough numbers of possible times."""
     if not (step := _grid_step(period)):
-        return
-    times = period.times[period.tested]
-    steps = period.length / n_intervals / step
-    # The rise in the conditional chi-square, then its standard deviation.
-    rise = len(times) * (steps % 1) * (1 - steps % 1) / steps**2
-    at_end = np.count_nonzero(times == period.end)
-    rise += at_end * (at_end - 1) * n_intervals / len(times)
-    if rise > _COUNT_SHIFT * math.sqrt(2 * n_intervals):
-        remedy = (
-            "Choose an interval of whole steps and a time_range of whole intervals "
-            "that ends after the last step, or add"
+        return None
+    grid, numbers = _number_the_grid(period, step)
+    edges = np.linspace(period.start, period.end, n_intervals + 1)
+    edges = np.interp(edges, grid, numbers)
+    first_points = np.ceil(edges - _SLACK)
+
+    def shares(first_points: FloatArray) -> FloatArray:
+        watched = np.diff(np.interp(first_points, numbers, grid))
+        return watched / watched.sum()
+
+    is_harmless = _rise(period, shares(first_points)) <= _HARMLESS_RISE
+    if is_harmless or not _is_credible(period, step):
+        return None
+    if step > 1.1 * period.length / n_intervals:
+        _warn(
+            f"The times are rounded to steps of {_length(period, step)}, longer than "
+            "the intervals, so clustering within a step cannot be seen. Choose an "
+            "interval of at least one step."
         )
-        _warn(period, step, remedy)
+    first, last = math.ceil(edges[0] + 1 - _SLACK), math.floor(edges[-1] - 1 + _SLACK)
+    points = np.interp(period.times, grid, numbers)
+    at_ends = period.tested & ((points < first) | (points > last))
+    fixed = interval_counts(period._replace(tested=at_ends), n_intervals)
+    return RoundedCounts(step, fixed, shares(np.clip(first_points, first, last + 1)))
 
 
-def warn_if_rounding_shifts_times(period: Period) -> None:
-    """Rounding moves the empirical distribution function by up to one step."""
-    share = _grid_step(period) / period.length
-    # It also hides the excursions within a step, which lowers both sides a little.
-    rise = math.sqrt(period.tested.sum()) * share - 1.16 * math.sqrt(share)
-    if rise > _TIME_SHIFT:
-        _warn(period, share * period.length, "Add")
+def _number_the_grid(period: Period, step: float) -> tuple[FloatArray, FloatArray]:
+    """Points of the grid, out past the period's ends, and their numbers along it.
+
+    They pass through the times seen, since months and years differ in length.
+    """
+    seen = np.unique(period.times)
+    n_steps = np.maximum(np.rint(np.diff(seen) / step), 1)
+    beyond = math.ceil(period.length / step) + 2
+    grid = np.r_[seen[0] - beyond * step, seen, seen[-1] + beyond * step]
+    return grid, np.cumsum(np.r_[0, beyond, n_steps, beyond])
+
+
+def _rise(period: Period, shares: FloatArray) -> float:
+    """What rounding adds to the conditional chi-square, in standard deviations."""
+    times, n_intervals = period.times[period.tested], len(shares)
+    at_end = np.count_nonzero(times == period.end)
+    rise = len(times) * np.sum((shares - 1 / n_intervals) ** 2)
+    rise += at_end * (at_end - 1) / len(times)
+    return float(rise * math.sqrt(n_intervals / 2))
 
 
 def _grid_step(period: Period) -> float:
     """The step of the grid that tied times lie on, or 0."""
-    distinct, repeats = np.unique(period.times, return_counts=True)
-    n_tied = np.count_nonzero(repeats > 1)
-    if n_tied == 0 or len(distinct) == 1:
+    ordered = np.sort(period.times)
+    # Times that differ by floating-point error alone show no step.
+    if np.ptp(ordered) <= 2 * len(ordered) * np.spacing(np.abs(ordered).max()):
         return 0.0
-    # On a grid, about as many neighbours are one step apart as times are tied.
-    gaps = np.sort(np.diff(distinct))
-    step = float(gaps[n_tied // 4])
+    if not (step := read_resolution("auto", ordered)):
+        return 0.0
     # Simultaneous events off any grid are evidence of clustering, not of rounding.
+    gaps = np.diff(np.unique(ordered))
     on_grid = np.abs(gaps / step - np.maximum(np.rint(gaps / step), 1)) < 0.1
     return step if on_grid.mean() > 0.9 else 0.0
 
 
-def _warn(period: Period, step: float, remedy: str) -> None:
-    unit = "" if period.axis["kind"] == "number" else " days"
-    warnings.warn(
-        f"The times are rounded to steps of {step:g}{unit}, which is coarse enough to "
-        f"make this test reject a Poisson process too often. {remedy} uniform noise "
-        "that spreads each time over the step it stands for.",
-        ApproximationWarning,
-        stacklevel=4,
-    )
+def _is_credible(period: Period, step: float) -> bool:
+    if (n_times := len(np.unique(period.times))) < _FEWEST_TIMES:
+        _warn(
+            f"The events have only {n_times} distinct times, which are taken as exact. "
+            f"If they are rounded to steps of {_length(period, step)}, this test "
+            "rejects a Poisson process too often: add uniform noise over one step.",
+            stacklevel=5,
+        )
+    return n_times >= _FEWEST_TIMES
+
+
+def _length(period: Period, step: float) -> str:
+    return f"{step:g}" if period.axis["kind"] == "number" else f"{step:g} days"
+
+
+def _warn(message: str, stacklevel: int = 4) -> None:
+    warnings.warn(message, ApproximationWarning, stacklevel=stacklevel)

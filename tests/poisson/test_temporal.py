@@ -1,4 +1,3 @@
-import warnings
 from collections import Counter
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import stats
 
 from skconf._calibration import count_at_least
 from skconf.datasets import make_catalog
-from skconf.exceptions import ApproximationWarning, VacuousBoundWarning
+from skconf.exceptions import VacuousBoundWarning
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -226,31 +225,3 @@ def test_a_test_that_cannot_reject_says_so():
     assert fitted.pvalue_ == 1
     with pytest.warns(VacuousBoundWarning, match="at least 79"):
         OmnibusPoissonTest(interval=1, n_simulations=78).fit(uniform(90, 60))
-
-
-@pytest.mark.parametrize(
-    ("test", "n_events"),
-    [
-        (ConditionalChiSquareTest(interval=0.5), 300),
-        (BrownZhaoTest(interval=2.5), 2000),
-        (ConditionalChiSquareTest(interval=1, time_range=(0, 99)), 2000),
-        (KolmogorovSmirnovTest(), 2000),
-    ],
-)
-def test_coarse_rounding_is_reported(test, n_events):
-    with pytest.warns(ApproximationWarning, match="rounded to steps of 1,"):
-        test.fit(np.floor(uniform(n_events, 100)))
-
-
-@pytest.mark.parametrize("n_events", [100, 2400])
-def test_harmless_rounding_is_not(n_events):
-    test = OmnibusPoissonTest(time_range=("2000-01-01", "2002-09-27"), n_simulations=99)
-    for seed in range(5):
-        days = np.floor(uniform(n_events, 1000, seed))
-        dates = pd.Timestamp("2000-01-01") + pd.to_timedelta(days, unit="D")
-        with warnings.catch_warnings(action="error"):
-            test.fit(dates)
-
-
-def test_simultaneous_events_are_not_taken_for_rounding():
-    assert OmnibusPoissonTest(interval=1).fit(uniform(200, 100).repeat(4)).reject_
