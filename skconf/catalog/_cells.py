@@ -66,7 +66,7 @@ def read_extra(cells: pd.Series, decimal: str) -> Any:
     codes, distinct = pd.factorize(cells.to_numpy())
     texts = [cell.strip() for cell in distinct]
     filled = [text for text in texts if text]
-    is_identifier = re.search(r"id$|^id", str(cells.name)) is not None
+    is_identifier = re.search(r"id$|^id", str(cells.name).lower()) is not None
     if filled and all(map(re.compile(r"0|-?[1-9][0-9]{0,17}").fullmatch, filled)):
         if len(filled) == len(texts):
             return np.array(texts, dtype=object).astype(np.int64)[codes]

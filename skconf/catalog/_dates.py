@@ -21,10 +21,22 @@ _MONTHS = {
     for length in (3, 4, None)
 }
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?", re.ASCII)
-_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?=$|[t _]|\d{6}(?!\d))[t _]*")
+# Rarer spellings, and the usual one that each stands for.
+_RESPELLINGS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in {
+        r"^(\d{4})(\d\d)(\d\d)(?=$|[t _]|\d{6}(?!\d))[t _]*": r"\1-\2-\3 ",
+        r"^(\d{4}-\d\d-\d\d)t(\d\d)z?$": r"\1 \2:00",
+        r"^(\d\d?)([a-z]{3})(\d{4}):?": r"\1 \2 \3 ",  # 02JAN2001:03:04
+        r"^(.+) (\d\d:\d\d:\d\d(?: utc| gmt)?) (\d{4})$": r"\1 \3 \2",  # C's ctime
+        r"^(\d{4})年(\d\d?)月(\d\d?)日": r"\1-\2-\3 ",
+        r"(?<=\d)(st|nd|rd|th)\b": "",
+        r"([ap])\. ?m\.": r"\1m",
+    }.items()
+]
 _DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-    r"(\d{1,4}|[a-z]{3,9})[-/., ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
+    r"(-\d{3,4}|\d{1,4}|[a-z]{3,9})[-/., ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
 )
 _CLOCK = (
     r"(\d{1,2}(?=:)|\d\d(?=\d{4})):?(\d{1,2})(?::?(\d{1,2})(?:[.,](\d*))?)? *([ap]m)?"
@@ -96,9 +108,11 @@ def _is_whole(values: FloatArray, low: int, high: int) -> BoolArray:
 
 def _match(cell: str) -> re.Match[str] | None:
     text = plain(cell)
-    return _DATE_AND_CLOCK.fullmatch(text) or _DATE_AND_CLOCK.fullmatch(
-        _COMPACT.sub(r"\1-\2-\3 ", text).rstrip()
-    )
+    for pattern, usual in _RESPELLINGS:
+        if match := _DATE_AND_CLOCK.fullmatch(text):
+            return match
+        text = pattern.sub(usual, text).rstrip()
+    return _DATE_AND_CLOCK.fullmatch(text)
 
 
 def _fields(cell: str) -> tuple[float, ...]:
@@ -106,7 +120,7 @@ def _fields(cell: str) -> tuple[float, ...]:
     if (match := _match(cell)) is None:
         return _UNREADABLE
     a, b, c, hours, minutes, seconds, fraction, half, sign, *offset = match.groups("")
-    if a.isdigit() and len(a) > 2 and len(c) <= 2:
+    if not a.isalpha() and len(a) > 2 and len(c) <= 2:
         year, month, day, is_open = a, b, c, False
     elif len(c) > 2:
         month, day = (b, a) if b.isalpha() else (a, b)

@@ -49,7 +49,9 @@ def as_events(
 
 def time_column(X: Data) -> Data:
     """A catalog's times as a UTC Series. Anything but a catalog comes back as is."""
-    if len(getattr(X, "columns", ())) < 2:
+    if isinstance(X, pd.Series) and _is_magnitude_by_time(X.to_frame()):
+        X = X.to_frame()
+    if len(getattr(X, "columns", ())) < 2 and not _is_magnitude_by_time(X):
         return X
     frame = _as_frame(X)
     return pd.Series(as_utc(_event_times(frame)), index=frame.index, name="time")
@@ -86,6 +88,15 @@ def _as_frame(catalog: Data) -> pd.DataFrame:
     if len(catalog) == 0:
         raise ValueError("The catalog is empty: it has 0 events. Pass at least one.")
     return catalog
+
+
+def _is_magnitude_by_time(X: Data) -> bool:
+    """Whether X is a catalog with its times in the index. Its numbers are no times."""
+    return (
+        isinstance(X, pd.DataFrame)
+        and isinstance(X.index, pd.DatetimeIndex)
+        and find_column(X.columns, "magnitude") is not None
+    )
 
 
 def _is_text(X: Data) -> bool:

@@ -1,13 +1,20 @@
 """Turn a file's cells into a catalog with the standard columns first."""
 
+import itertools
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skconf._typing import FloatArray
-from skconf.catalog._cells import decimal_mark, read_extra, read_numbers, refuse_cells
+from skconf._typing import BoolArray, FloatArray
+from skconf.catalog._cells import (
+    decimal_mark,
+    plain,
+    read_extra,
+    read_numbers,
+    refuse_cells,
+)
 from skconf.catalog._dates import looks_like_date, read_dates
 from skconf.catalog._events import LIMITS, wrap_longitude
 from skconf.catalog._names import find_column, missing_columns
@@ -15,9 +22,10 @@ from skconf.catalog._times import Times, as_utc, read_times
 
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 # What catalogs write for "unknown". No event has these values.
+_NINES = [-9999, -999.9, -999, -99.99, -99.9, -99]
 _PLACEHOLDERS = {
-    "magnitude": [-9999, -999.9, -999, -99.99, -99.9, -99, -9.99, 99, 99.9, 99.99, 999],
-    "depth": [-9999, -999.9, -999],
+    "magnitude": [*_NINES, -9.99, -9.9, 99, 99.9, 99.99, 999],
+    "depth": _NINES,
 }
 _REMEDIES = {
     "latitude": "Check that latitude and longitude are not swapped.",
@@ -47,6 +55,8 @@ def build_catalog(
             labels[name] = find_column(cells.columns, "depth_m")
         if labels[name] is not None:
             columns[name] = _read_measure(cells[labels[name]], name, decimal, in_metres)
+    for name, is_negative in _hemispheres_beside(cells, labels).items():
+        columns[name] = np.where(is_negative, -np.abs(columns[name]), columns[name])
     columns["longitude"] = wrap_longitude(columns["longitude"])
     if format == "scedc" and "magnitude_type" in cells:
         # Type n is "no magnitude", though a few such rows do have one.
@@ -87,6 +97,23 @@ def _read_measure(
     outside = (values < low) | (values > high)
     refuse_cells(outside, cells, f"is outside [{low:g}, {high:g}]", _REMEDIES[name])
     return values
+
+
+def _hemispheres_beside(
+    cells: pd.DataFrame, labels: dict[str, Hashable]
+) -> dict[str, BoolArray]:
+    """The southern and western rows, if a column of letters follows each coordinate."""
+    following = dict(itertools.pairwise(cells.columns))
+    is_negative = {}
+    for name, letters in _HEMISPHERES.items():
+        if labels[name] not in following:
+            return {}
+        column = cells[following[labels[name]]]
+        marks = {cell: plain(cell) for cell in column.unique()}
+        if not set() < set(marks.values()) - {""} <= set(letters):
+            return {}
+        is_negative[name] = (column.map(marks) == letters[1]).to_numpy()
+    return is_negative
 
 
 def _read_other(cells: pd.Series, dayfirst: bool | None, decimal: str) -> Any:

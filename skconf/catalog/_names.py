@@ -38,6 +38,21 @@ _MONTH_OR_MINUTE = ("mm", "mn")
 
 STANDARD_NAMES = tuple(_PATTERNS)
 
+# The columns that tell FDSN text, hmtk and ComCat, and the names that each publishes.
+_PUBLISHED = {
+    ("eventid", "depth/km"): (
+        "EventID Author Catalog Contributor ContributorID MagType MagAuthor "
+        "EventLocationName EventType"
+    ),
+    ("eventid", "year"): (
+        "eventID Agency Identifier timeError SemiMajor90 SemiMinor90 ErrorStrike "
+        "depthError sigmaMagnitude magnitudeType"
+    ),
+    ("magtype",): (
+        "magType horizontalError depthError magError magNst locationSource magSource"
+    ),
+}
+
 
 def spelling(label: Hashable) -> str:
     """A label's letters and digits in lower case, less the ".1" of a repeated name."""
@@ -68,31 +83,47 @@ def missing_columns(labels: list[str]) -> list[str]:
 
 
 def name_columns(header: list[str], renames: Mapping[str, str]) -> list[str]:
-    """Distinct lower-case labels for a file's columns, with the user's `renames`."""
-    labels = _distinct([_tidy(cell) or f"unnamed_{i}" for i, cell in enumerate(header)])
+    """Distinct labels for a file's columns, whatever their case, with `renames`."""
+    labels = _labels(header)
     chosen = {}
     for old, new in renames.items():
-        if _tidy(old) in labels and (new in STANDARD_NAMES or _tidy(new) not in labels):
-            chosen[_tidy(old)] = new
-        elif old in STANDARD_NAMES and _tidy(new) in labels:
+        if _is_reversed(old, new, labels):
             chosen[_tidy(new)] = old
-    others = [label for label in labels if label not in chosen]
-    names = dict(
-        zip([*chosen, *others], _distinct([*chosen.values(), *others]), strict=True)
-    )
+        elif _tidy(old) in labels:
+            chosen[_tidy(old)] = new
+    published = _published_names(labels)
+    # The user's names come first, so that it is the others that are numbered.
+    chosen |= {at: published.get(at, at) for at in labels if at not in chosen}
+    names = dict(zip(chosen, _distinct(list(chosen.values())), strict=True))
     return [names[label] for label in labels]
 
 
 def check_renames(header: list[str], renames: Mapping[str, str]) -> None:
     """Refuse a rename of a column that the file does not have."""
-    labels = name_columns(header, {})
+    labels = _labels(header)
     for old, new in renames.items():
-        is_reversed = old in STANDARD_NAMES and _tidy(new) in labels
-        if _tidy(old) not in labels and not is_reversed:
+        if _tidy(old) not in labels and not _is_reversed(old, new, labels):
             raise ValueError(
                 f"columns has {old!r}: {new!r}, but the file's columns are {labels}. "
                 "Map one of those to its standard name."
             )
+
+
+def _labels(header: list[str]) -> list[str]:
+    return _distinct([_tidy(cell) or f"unnamed_{i}" for i, cell in enumerate(header)])
+
+
+def _is_reversed(old: str, new: str, labels: list[str]) -> bool:
+    """Whether a rename is written as {standard name: the file's name}."""
+    is_forward = _tidy(old) in labels and new in STANDARD_NAMES
+    return old in STANDARD_NAMES and _tidy(new) in labels and not is_forward
+
+
+def _published_names(labels: list[str]) -> dict[str, str]:
+    for marks, names in _PUBLISHED.items():
+        if set(marks) <= set(labels):
+            return {name.lower(): name for name in names.split()}
+    return {}
 
 
 def _matches(labels: list[Hashable], name: str) -> list[Hashable]:

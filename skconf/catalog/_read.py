@@ -60,7 +60,8 @@ def read_catalog(
     DataFrame
         One row for each event, in the file's order: ``time`` (UTC, to the
         microsecond), ``latitude``, ``longitude`` (in [-180, 180)), ``depth`` (km, if
-        the file has it) and ``magnitude``, then the file's other columns, named in
+        the file has it) and ``magnitude``, then the file's other columns. Those of
+        ComCat, FDSN and hmtk have their published names, and the rest are named in
         lower case. Missing numbers are NaN.
 
     Raises

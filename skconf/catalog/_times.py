@@ -15,6 +15,8 @@ from skconf.catalog._names import find_column
 _FIELDS = ("year", "month", "day", "hour", "minute", "second", "microsecond")
 _CLOCK = re.compile(r"\s*\d{1,2}:\d\d(:\d\d([.,]\d*)?)?\s*")
 _NUMBER = re.compile(r"\s*-?\d+([.,]\d*)?([eE]\+?\d+)?(\s+[\d:.]+)?\s*")
+# What spreadsheets and pandas add to a date that has no time of day.
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0*)?)?(Z|\+00:00)?\s*$", re.IGNORECASE)
 _SAMPLE = 20
 _DAY = 86_400_000_000
 
@@ -46,7 +48,8 @@ def read_times(
         return _from_text(table, [time], dayfirst, decimal)
     date = find_column(table.columns, "date")
     if date is not None:
-        has_clock = any(":" in text for text in as_text(table[date].iloc[:_SAMPLE]))
+        sample = as_text(table[date].iloc[:_SAMPLE])
+        has_clock = any(":" in _MIDNIGHT.sub("", text) for text in sample)
         sources = [date] if time is None or has_clock else [date, time]
         return _from_text(table, sources, dayfirst, decimal)
     if find_column(table.columns, "year") is not None:
@@ -64,7 +67,7 @@ def _from_text(
     cells, precision = as_text(table[sources[0]]), None
     if len(sources) == 2:
         clock = as_text(table[sources[1]]).str.strip()
-        cells = cells.str.strip() + " " + clock
+        cells = cells.str.strip().str.replace(_MIDNIGHT, "", regex=True) + " " + clock
         if (clock == "").any():
             precision = ["second" if text else "day" for text in clock]
     _refuse_plain_numbers(cells)

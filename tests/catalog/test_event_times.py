@@ -78,6 +78,12 @@ def test_bare_times(container):
     assert_array_equal(EventTimes().fit(times).transform(CATALOG), DAYS)
 
 
+def test_magnitudes_indexed_by_time_are_not_taken_for_times():
+    magnitudes = pd.Series(4.0, index=pd.DatetimeIndex(TIMES), name="mag")
+    for X in (magnitudes, magnitudes.to_frame()):
+        assert_array_equal(EventTimes().fit_transform(X), DAYS)
+
+
 def test_one_query():
     fitted = EventTimes().fit(CATALOG)
     for query in ("2020-01-11 12:00", TIMES[0]):

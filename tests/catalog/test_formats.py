@@ -105,6 +105,20 @@ def test_extra_columns_are_kept():
         ]
 
 
+@pytest.mark.parametrize(
+    ("format", "extras"),
+    [
+        ("comcat", "magType id place depthError magError"),
+        ("fdsn", "EventID MagType MagAuthor"),
+        ("hmtk", "eventID timeError"),
+    ],
+)
+@pytest.mark.parametrize("case", [str, str.upper, str.lower])
+def test_published_names_in_any_letter_case(format, extras, case):
+    header, rows = FILES[format].split("\n", 1)
+    assert list(read(f"{case(header)}\n{rows}").columns[5:]) == extras.split()
+
+
 def test_scedc_marks_an_absent_magnitude_by_its_type():
     text = SCEDC.replace("4.20 w", "0.00 n")
     assert_array_equal(read(text.replace("-0.30 l", "0.00 l")).magnitude, [np.nan, 0])

@@ -85,6 +85,9 @@ def test_values():
         "longitudes to 360": TABLE.replace("-172.5", "187.5"),
         "missing as words": TABLE.replace(",,-", ",NaN,-").replace(",,N", ",n/a,N"),
         "missing as nines": TABLE.replace(",,-", ",-999,-").replace(",,N", ",-9.99,N"),
+        "missing as fewer nines": TABLE.replace(",,-", ",-99,-").replace(
+            ",,N", ",-9.9,N"
+        ),
         "accent apart": TABLE.replace("ü", "u\N{COMBINING DIAERESIS}"),
         "metres": with_header("time,lat,lon,depth (m),mag")
         .replace("12.5", "12500")
@@ -189,6 +192,23 @@ def test_columns_as_a_dict(reverse):
         columns = {new: old for old, new in columns.items()}
     text = with_header("Zeit,Breite,lon,depth,STÄRKE")
     assert read(text, columns=columns).equals(read(TABLE))
+
+
+@pytest.mark.parametrize("name", ["Place", "gap"])
+def test_no_rename_is_ignored(name):
+    assert read(TABLE, columns={"place": name})[name].equals(read(TABLE).place)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (["1,S,2,W", "3,n,4,e", "-5,S,-6,W"], [[-1, -2], [3, 4], [-5, -6]]),
+        (["1,S,2,A"], [[1, 2]]),
+    ],
+)
+def test_hemispheres_in_columns_of_their_own(rows, expected):
+    body = "".join(f"2001-01-01,{row},3\n" for row in rows)
+    assert_array_equal(read(f"time,lat,a,lon,b,mag\n{body}")[MEASURES[:2]], expected)
 
 
 def test_columns_overrule_a_standard_name():

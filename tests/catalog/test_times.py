@@ -48,6 +48,11 @@ def test_any_spelling_against_the_standard_library(header, spelling):
         ("1950-01-01T00:00:00.123456789", "1950-01-01 00:00:00.123456"),
         ("1950/1/1 0:0:0.123456789", "1950-01-01 00:00:00.123456"),
         ("3/3/2001", "2001-03-03"),
+        ("2001-01-02T03", "2001-01-02 03:00"),
+        ("02JAN2001:03:04:05", "2001-01-02 03:04:05"),
+        ("Tue Jan  2 03:04:05 2001", "2001-01-02 03:04:05"),
+        ("January 2nd, 2001 3:04 p.m.", "2001-01-02 15:04"),
+        ("2001年1月2日 03:04:05", "2001-01-02 03:04:05"),
     ],
 )
 def test_edges(text, expected):
@@ -100,6 +105,17 @@ def test_unknown_fields_take_their_first_value_and_are_marked():
     assert list(catalog.time_precision) == ["year", "month", "day", "hour"]
     catalog = read_rows("date;time", "2001-01-02;", "2001-01-02;03:04:05")
     assert list(catalog.time_precision) == ["day", "second"]
+
+
+def test_a_year_before_zero_as_quakeml_writes_it():
+    time = read_rows("time", "-0463-02-03T04:05:06Z").time.dt.tz_localize(None)
+    assert time.to_numpy()[0] == np.datetime64("-463-02-03T04:05:06")
+
+
+@pytest.mark.parametrize("midnight", [" 0:00", "T00:00:00.000Z", " 00:00:00+00:00"])
+def test_a_date_at_midnight_beside_a_clock(midnight):
+    catalog = read_rows("date;time", f"2001-01-02{midnight};03:04:05")
+    assert list(catalog.time) == utc("2001-01-02 03:04:05")
 
 
 def test_decimal_years():
