@@ -152,11 +152,14 @@ class TestRealData:
         broad = fit(X, reference="broad")
         assert broad.predict_bounds(1e-4).upper > paper.predict_bounds(1e-4).upper
 
+    def test_rain_was_read_in_hundredths_of_an_inch(self):
+        model = fit(r_dataset("texmex", "rain")["dat"], "order")
+        assert 0.1 <= model.resolution_ <= 0.3
+
     @pytest.mark.parametrize("method", ["auto", *MODELS])
     def test_rain_with_its_zeros_and_ties(self, method):
         X = r_dataset("texmex", "rain")["dat"]
         model = fit(X, method, side="upper")
-        assert 0.1 <= model.resolution_ <= 0.3
         assert X.max() < model.predict_bounds(1 / 36525).upper[0] < 3 * X.max()
 
 
