@@ -1,10 +1,14 @@
+import itertools
+
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 from sklearn.exceptions import ConvergenceWarning
 
 from skconf.datasets import make_catalog
 from skconf.decluster import MaxRetentionDeclusterer, _count_model
 from skconf.decluster._corridor import choose_largest, corridor, most_within
+from skconf.decluster._requirements import Requirements
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -63,6 +67,37 @@ def test_optimum_against_every_subset(classes):
         assert fitted.keep_.sum() == fitted.upper_bound_ == sizes[-1]
         assert fitted.is_optimal_ and passes(fitted.keep_)
     assert min(sizes) < 9
+
+
+@pytest.mark.parametrize("kind", [MC, CC, BZ])
+def test_model_admits_exactly_the_histograms_that_the_test_passes(kind):
+    n_kept, n_intervals = 40, 42
+    test = kind(interval=1, time_range=(0, n_intervals), significance_level=0.3)
+    passing, n_histograms = set(), 0
+    for two, three in itertools.combinations_with_replacement(range(20, -1, -1), 2):
+        if two <= (one := n_kept - two - three):
+            times = np.r_[0:one, 0:two, 0:three] + np.linspace(0.1, 0.9, n_kept)
+            n_histograms += 1
+            if not test.fit(times).reject_:
+                passing.add((one, two, three))
+
+    model, admitted = cp_model.CpModel(), set()
+    at_least = _count_model._add_histogram(model, np.full(n_intervals, 3), [n_kept])
+    limits = Requirements(None, None, n_intervals, [test]).limits(n_kept)
+    _count_model._add_tests(model, at_least, n_kept, n_intervals, limits)
+    budget = _count_model.Budget(np.inf, np.inf)
+    while histogram := _count_model._solve(model, at_least, budget):
+        admitted.add(tuple(histogram))
+        model.add_forbidden_assignments(at_least, [histogram])
+    assert admitted == passing
+    assert 0 < len(passing) < n_histograms
+
+
+@pytest.mark.parametrize(("n_kept", "n_intervals"), [(2, 400), (30, 2), (300, 100)])
+def test_generous_limits_are_no_stricter_than_the_tests(n_kept, n_intervals):
+    goal = Requirements(None, None, n_intervals, [CC(), KS()])
+    assert goal.gap(n_kept) <= goal.generous_gap(n_kept)
+    assert goal.limits(n_kept).conditional <= goal.generous_conditional_limit() < np.inf
 
 
 def test_histogram_is_chosen_afresh_if_the_first_cannot_be_placed(monkeypatch):
