@@ -11,9 +11,10 @@ from benchmarks.regression_paper import paper_sample
 from skconf._calibration import binomial_interval
 from skconf.exceptions import ShapeRejectedWarning
 from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
-from skconf.regression._sign_test import null_statistics
+from skconf.regression._sample import read_sample
+from skconf.regression._sign_test import null_statistics, passes, sign_test
 
-N, SAMPLES = 240, 600
+N, SAMPLES, TESTS = 240, 600, 20_000
 EVEN, GROUPS = np.linspace(0, 1, N), np.repeat(np.linspace(0, 1, 4), N // 4)
 
 # The design, the quantile, and noise for which that quantile is 0.
@@ -59,6 +60,15 @@ def coverage():
                 lower, upper = band.fit(x, noise(rng)).predict_bounds(queries)
                 hits += np.all((lower <= 0) & (upper >= 0))
             row[estimator.__name__] = share(hits, SAMPLES)
+        # Whenever the true curve passes the sign test, both bands hold it.
+        below, above = (
+            sign_test(N, p, band.critical_value_) for p in (quantile, 1 - quantile)
+        )
+        hits = 0
+        for _ in range(TESTS):
+            y = read_sample(x, noise(rng), "convex", None, quantile, seed=0).y
+            hits += passes(y < 0, below) and passes(y > 0, above)
+        row["true curve passes"] = share(hits, TESTS)
         yield row
 
 

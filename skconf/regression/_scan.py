@@ -123,7 +123,7 @@ def worst_window(
     span: tuple[int, int, int],
     test: SignTest,
     floor: float,
-    is_exact: bool,
+    is_exact: np.bool_,
 ) -> Window:
     """The largest statistic and its window; (floor, 0, 0) if none is larger.
 
@@ -132,9 +132,11 @@ def worst_window(
     """
     probability, penalty, deviation = test.probability, test.penalty, test.deviation
     flip = -1.0 if test.two_sided else 1.0
-    worst, worst_d, worst_j = floor, np.int64(0), np.int64(0)
+    # A literal 0, like a literal flag, would compile every callee once more.
+    zero: Any = np.int64(0)
+    worst, worst_d, worst_j = floor, zero, zero
     # Boxes wait until the grid has raised the bar, which then dismisses most of them.
-    boxes, count = np.empty((_WAITING_BOXES + _MAX_SPLITS, 5), np.int64), np.int64(0)
+    boxes, count = np.empty((_WAITING_BOXES + _MAX_SPLITS, 5), np.int64), zero
     for strip in range(len(test.ceiling) - 1, -1, -1):
         if test.ceiling[strip] <= worst:
             continue
