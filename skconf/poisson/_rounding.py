@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf._validation import read_resolution
+from skconf._validation import from_axis, read_resolution
 from skconf.exceptions import ApproximationWarning
 from skconf.poisson._period import Period, interval_counts
 
@@ -24,6 +24,7 @@ _HARMLESS_RISE = 0.01
 _HARMLESS_EVENTS_PER_STEP = 0.25
 # The share of a step that is put down to floating-point error.
 _SLACK = 1e-4
+_MONTH = 365.25 / 12
 
 
 class RoundedCounts(NamedTuple):
@@ -74,15 +75,26 @@ def rounded_counts(period: Period, n_intervals: int) -> RoundedCounts | None:
 
 
 def _number_the_grid(period: Period, step: float) -> tuple[FloatArray, FloatArray]:
-    """Points of the grid, out past the period's ends, and their numbers along it.
-
-    They pass through the times seen, since months and years differ in length.
-    """
+    """Points of the grid, out past the period's ends, and their numbers along it."""
     seen = np.unique(period.times)
+    if period.axis["kind"] == "datetime" and step >= 28:
+        seen = _fill_calendar(seen, period, step)
     n_steps = np.maximum(np.rint(np.diff(seen) / step), 1)
     beyond = math.ceil(period.length / step) + 2
     grid = np.r_[seen[0] - beyond * step, seen, seen[-1] + beyond * step]
     return grid, np.cumsum(np.r_[0, beyond, n_steps, beyond])
+
+
+def _fill_calendar(seen: FloatArray, period: Period, step: float) -> FloatArray:
+    """Add the months or years that hold no event, since they are unevenly spaced."""
+    clock = from_axis(seen, period.axis).tz_localize(None).to_numpy()
+    months = clock.astype("M8[M]")
+    if np.ptp(clock - months) > np.timedelta64(0):
+        return seen
+    stride = round(step / _MONTH)
+    absent = np.setdiff1d(np.arange(months[0], months[-1], stride), months)
+    days = (absent.astype("M8[D]") - months[0]) / np.timedelta64(1, "D")
+    return np.union1d(seen, seen[0] + days)
 
 
 def _rise(period: Period, shares: FloatArray) -> float:

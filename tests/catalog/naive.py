@@ -17,6 +17,8 @@ def instant(year, month, day, hour, minute, second=0):
 
 
 def iso(text):
+    if text.endswith("Z") and ":60" not in text:
+        return datetime.datetime.fromisoformat(text)
     return instant(*re.findall(r"[\d.]+", text))
 
 

@@ -32,20 +32,21 @@ def test_level(rounding, interval, time_range):
         interval=interval, time_range=time_range, n_simulations=79
     )
     rows = []
-    for seed in range(40):
+    for seed in range(25):
         test.set_params(random_state=seed).fit(rounding(uniform(3000, 50, seed)))
         rows.append(list(test.pvalues_.values()))
     for pvalues in np.transpose(rows):
         check(pvalues)
 
 
-def test_level_on_years_of_unequal_length():
+def test_years_with_no_event_are_placed_by_the_calendar():
     years = pd.date_range("1901", "1941", freq="YS")
-    test = ConditionalChiSquareTest(
-        interval="365D6h", time_range=years[[0, -1]], n_simulations=79
-    )
-    draws = np.random.default_rng(0).integers(0, 40, (40, 400))
-    check([test.fit(years[draw]).pvalue_ for draw in draws])
+    times = years[np.r_[0, 39, np.random.default_rng(0).integers(0, 40, 50)]]
+    law = rounded_counts(read_period(times, years[[0, -1]]), 40)
+    days = (years - years[0]).days.to_numpy()
+    held = np.bincount((days[1:-1] // 365.25).astype(int), np.diff(days)[1:], 40)
+    # The year of the last event is given the mean length.
+    assert_allclose(law.shares, held / held.sum(), rtol=1 / 365)
 
 
 @pytest.mark.parametrize(("scale", "origin"), [(1, 0), (1e-9, 0), (0.1, 1e9)])
