@@ -6,9 +6,10 @@ import numpy as np
 from scipy import stats
 
 from benchmarks._tools import print_table
-from skconf import ShapeRestrictedDensityBand, simulate_coverage
+from skconf import ShapeRestrictedDensityBand
 from skconf._calibration import parallel_map
 from skconf.exceptions import SkconfWarning
+from skconf.model_selection import simulate_coverage
 from tests.density import laws
 
 SAMPLES = 400
@@ -41,6 +42,7 @@ CASES = {
     "pole at the edge": (laws.POLE_AT_ZERO, DECREASING, (0, 0), 0),
     "pole inside": (laws.POLE_INSIDE, {}, (0, 0), 0),
     "uniform, rounded to 0.01": (laws.UNIFORM, DECREASING, (0, 0), 0.01),
+    "steps, rounded to 0.1": (laws.STEPPED_HILL, {}, (0.3, 0.5), 0.1),
 }
 
 
@@ -53,7 +55,7 @@ def coverage(case, n, region):
     warnings.simplefilter("ignore", SkconfWarning)
     for _ in range(SAMPLES):
         X = law.rvs(size=n, random_state=rng)
-        band.set_params(resolution=step).fit(laws.rounded(X, step) if step else X)
+        band.fit(laws.rounded(X, step) if step else X)
         low, high = band.mode_interval_
         hits += band.contains(law) and low <= top[0] and top[1] <= high
     return hits / SAMPLES

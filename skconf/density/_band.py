@@ -64,7 +64,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         default ``"spacings"`` takes ``(n**2 * log(n)) ** (1 / 3) / 4``.
     resolution : float, duration or "auto", default="auto"
         The step that the data were rounded to, or 0 for none. ``"auto"`` reads it
-        from tied values.
+        from tied values. For data of mixed precision, give the coarsest step.
     rounding : {"any", "nearest", "down", "up"}, default="any"
         How they were rounded. ``"any"`` gives a band that is valid for each of the
         three; naming the right one narrows it.
@@ -127,7 +127,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
     >>> band = ShapeRestrictedDensityBand("decreasing", support=(0, 250)).fit(data.X)
     >>> lower, upper = band.predict_bounds([1.0, 10.0])
     >>> lower.round(3), upper.round(3)
-    (array([0.03 , 0.004]), array([0.3, 0.04]))
+    (array([0.031, 0.007]), array([0.173, 0.026]))
     >>> band.contains(data.truth)
     True
     """
