@@ -1,5 +1,23 @@
 """The displays behind each ``plot()``. Drawing needs the extra ``[plot]``."""
 
 from skconf.plotting._band import BandDisplay
+from skconf.plotting._decluster import (
+    CatalogMapDisplay,
+    CumulativeCountDisplay,
+    ProximityDisplay,
+)
+from skconf.plotting._intensity import IntensityDisplay
+from skconf.plotting._null_distribution import NullDistributionDisplay, PValueDisplay
+from skconf.plotting._tail import ReturnLevelDisplay, TailSizeDisplay
 
-__all__ = ["BandDisplay"]
+__all__ = [
+    "BandDisplay",
+    "CatalogMapDisplay",
+    "CumulativeCountDisplay",
+    "IntensityDisplay",
+    "NullDistributionDisplay",
+    "PValueDisplay",
+    "ProximityDisplay",
+    "ReturnLevelDisplay",
+    "TailSizeDisplay",
+]

@@ -1,0 +1,345 @@
+"""A search over tuning parameters that keeps the confidence level."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from scipy import stats
+from sklearn.base import MetaEstimatorMixin, clone
+from sklearn.model_selection import ParameterGrid
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted
+
+from skconf._calibration import parallel_map
+from skconf._sklearn import HasMethods
+from skconf._typing import Data, FloatArray, Guarantee
+from skconf._validation import as_column
+from skconf.base import BaseBoundEstimator, Bounds
+from skconf.exceptions import ShapeRejectedWarning
+from skconf.model_selection._steps import clone_with_bounds, final_step
+from skconf.pipeline import Pipeline
+from skconf.plotting import BandDisplay
+
+_WEAKEST_FIRST: tuple[Guarantee, ...] = ("approximate", "asymptotic", "finite-sample")
+_MAX_PROBES = 500
+
+
+class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
+    """Try several tunings of a bound estimator, and keep its confidence level.
+
+    Picking the narrowest of several bands picks the luckiest, and coverage falls.
+    This search gives each of the m candidates one m-th of the error rate and
+    intersects their bounds, so it takes the best of them at every point.
+    Read more in :doc:`/pipelines`.
+
+    Parameters
+    ----------
+    estimator : bound estimator, or a pipeline that ends in one
+        Its ``confidence_level`` is the level of the result.
+    param_grid : dict or list of dict
+        The candidates, as for :class:`sklearn.model_selection.GridSearchCV`. They must
+        all bound the same thing, so the grid may not hold the level, the shape or
+        other assumptions, or parameters of a pipeline's earlier steps. The cells or
+        bandwidth of an intensity set may vary only if it has a ``bias``: without one,
+        each choice has a best cell of its own.
+    n_jobs : int, optional
+        The number of candidates to fit at a time.
+    verbose : bool, default=False
+        Whether to show progress.
+
+    Attributes
+    ----------
+    estimators_ : list
+        The fitted candidates, each at the raised level.
+    results_ : dict of columns
+        For each candidate: ``params``, ``param_<name>``, ``confidence_level``,
+        ``guarantee``, ``is_empty``, ``median_width`` and ``rank``. Rank 1 has the
+        tightest bounds, by their mean rank at up to 500 of the data points (for a
+        tail, at exceedance probabilities from 1 / n to 0.01 / n).
+    best_index_ : int
+        The candidate of rank 1.
+    best_params_ : dict
+        Its parameters. A refit with them at the plain level is not covered.
+    best_estimator_ : estimator
+        That candidate, which answers ``predict`` and ``score``.
+    guarantee_ : str
+        The weakest of the candidates' guarantees.
+    is_empty_ : bool
+        Whether a candidate is empty, or two of them contradict each other.
+    n_features_in_ : int
+        The number of columns of X.
+    feature_names_in_ : ndarray
+        Their names, if X was a DataFrame.
+
+    Examples
+    --------
+    >>> from skconf import ShapeRestrictedDensityBand, SimultaneousBandSearch
+    >>> from skconf.datasets import make_aftershock_times
+    >>> band = ShapeRestrictedDensityBand("decreasing", support=(0, 250))
+    >>> search = SimultaneousBandSearch(band, {"bandwidth": [10, 20, 40, 80, 160]})
+    >>> search.fit(make_aftershock_times().X).best_params_
+    {'bandwidth': 40}
+    >>> search.results_["confidence_level"]
+    array([0.99, 0.99, 0.99, 0.99, 0.99])
+    """
+
+    _parameter_constraints = {
+        "estimator": [HasMethods(["fit"])],
+        "param_grid": [dict, list],
+    }
+
+    def __init__(
+        self,
+        estimator: Any,
+        param_grid: Any,
+        n_jobs: int | None = None,
+        *,
+        verbose: bool = False,
+    ) -> None:
+        self.estimator = estimator
+        self.param_grid = param_grid
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    @property
+    def confidence_level(self) -> float:
+        """The level of the intersection: that of `estimator`."""
+        return final_step(self.estimator)[1].confidence_level
+
+    @property
+    def _queries_are_features(self) -> bool:  # type: ignore[override]
+        return final_step(self.estimator)[1]._queries_are_features
+
+    def fit(self, X: Data, y: Data = None, **params: Any) -> Self:
+        """Fit every candidate to all of the data.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame
+            As for `estimator`.
+        y : array-like, optional
+            As for `estimator`.
+        **params : dict
+            Passed to its ``fit``, such as ``groups``.
+
+        Returns
+        -------
+        self
+            The fitted search.
+        """
+        self._start_fit(X)
+        template = clone_with_bounds(self.estimator)
+        grid = list(ParameterGrid(self.param_grid))
+        prefix = _check_grid(grid, template)
+        level = 1 - (1 - self.confidence_level) / len(grid)
+        template.set_params(**{f"{prefix}confidence_level": level})
+        tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ShapeRejectedWarning)
+            candidates = parallel_map(
+                _fit,
+                tasks,
+                n_jobs=self.n_jobs,
+                verbose=self.verbose,
+                description="Fitting",
+            )
+        finals = [final_step(candidate)[1] for candidate in candidates]
+        probes = _probes(candidates[0], X)
+        groups = getattr(finals[0], "groups_", None)
+        asks = [{}] if groups is None else [{"group": group} for group in groups]
+        lower, upper = np.dstack([_bounds_of_each(finals, probes, **a) for a in asks])
+
+        self.estimators_, self._probes_ = candidates, probes
+        self.results_ = _tabulate(grid, finals, lower, upper)
+        self.best_index_ = int(np.argmin(self.results_["rank"]))
+        self.best_params_ = grid[self.best_index_]
+        self.best_estimator_ = candidates[self.best_index_]
+        self.guarantee_ = next(
+            g for g in _WEAKEST_FIRST if g in self.results_["guarantee"]
+        )
+        crosses = np.any(lower.max(axis=0) > upper.min(axis=0))
+        self._set_empty(
+            bool(crosses or self.results_["is_empty"].any()),
+            "the estimator's assumptions",
+            "results_['is_empty'] shows which candidates reject them by themselves.",
+        )
+        return self
+
+    def predict_bounds(self, X: Data, **params: Any) -> Bounds:
+        """Return the intersection of the candidates' bounds.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame
+            The queries, as for `estimator`.
+        **params : dict
+            Passed to each candidate, such as ``group``.
+
+        Returns
+        -------
+        Bounds
+            NaN, with a warning, where the candidates contradict each other.
+        """
+        check_is_fitted(self)
+        return self._intersect(*_bounds_of_each(self.estimators_, X, **params))
+
+    def predict(self, X: Data, **params: Any) -> FloatArray:
+        """Return the point estimate of ``best_estimator_``.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame
+            The queries, as for `estimator`.
+        **params : dict
+            Passed to it.
+
+        Returns
+        -------
+        ndarray of shape (n_queries,)
+            The estimate.
+        """
+        check_is_fitted(self)
+        return self.best_estimator_.predict(X, **params)
+
+    def score(self, X: Data, y: Data = None, **params: Any) -> float:
+        """Return the score of ``best_estimator_``.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame
+            As for `estimator`.
+        y : array-like, optional
+            As for `estimator`.
+        **params : dict
+            Passed to it.
+
+        Returns
+        -------
+        float
+            Larger is better.
+        """
+        check_is_fitted(self)
+        return self.best_estimator_.score(X, y, **params)
+
+    @available_if(lambda self: hasattr(self.estimator, "contains"))
+    def contains(self, query: Any) -> Any:
+        """Return whether every candidate's ``contains`` says yes.
+
+        Parameters
+        ----------
+        query : object
+            What `estimator`'s ``contains`` takes: a density, or times.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            As for `estimator`.
+        """
+        check_is_fitted(self)
+        answer = np.all([e.contains(query) for e in self.estimators_], axis=0)
+        return answer if answer.ndim else bool(answer)
+
+    def plot(self, ax: Any = None, **params: Any) -> BandDisplay:
+        """Draw the intersected bounds and the estimate, in the last step's units.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+        **params : dict
+            Passed to each candidate's ``predict_bounds``, such as ``group``.
+
+        Returns
+        -------
+        BandDisplay
+            The drawn display.
+        """
+        check_is_fitted(self)
+        finals = [final_step(candidate)[1] for candidate in self.estimators_]
+        best, x = finals[self.best_index_], self._probes_
+        are_data = self._queries_are_features
+        return BandDisplay(
+            x,
+            *self._intersect(*_bounds_of_each(finals, x, **params)),
+            estimate=best.predict(x, **params),
+            data_x=x if are_data else None,
+            confidence_level=self.confidence_level,
+            xlabel=best._feature_label("x") if are_data else "exceedance probability",
+            ylabel=best._quantity,
+            xscale="linear" if are_data else "log",
+        ).plot(ax)
+
+    def _intersect(self, lowers: FloatArray, uppers: FloatArray) -> Bounds:
+        if self.is_empty_:
+            return self._empty_bounds(lowers.shape[1])
+        lower, upper = lowers.max(axis=0), uppers.min(axis=0)
+        if (crosses := lower > upper).any():
+            warnings.warn(
+                f"The candidates' bounds contradict each other at {crosses.sum():,} "
+                "queries, which get NaN. The data speak against the assumptions.",
+                ShapeRejectedWarning,
+                stacklevel=3,
+            )
+            lower[crosses] = upper[crosses] = np.nan
+        return Bounds(lower, upper)
+
+
+def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
+    """Refuse candidates that bound different things. Return the last step's prefix."""
+    prefix, final = final_step(estimator)
+    if not grid:
+        raise ValueError("param_grid has no candidates. Pass a dict of lists.")
+    level = final.confidence_level
+    if not (isinstance(level, float) and 0 < level < 1):
+        raise ValueError(f"confidence_level={level!r} must lie between 0 and 1.")
+    fixed = {prefix + name for name in ("confidence_level", *final._target_parameters)}
+    known = estimator.get_params()
+    for name in sorted({name for candidate in grid for name in candidate}):
+        if name in fixed or (name in known and not name.startswith(prefix)):
+            raise ValueError(
+                f"param_grid holds {name!r}, which changes the level, what is assumed "
+                "or what is bounded, so the candidates' bounds cannot be intersected. "
+                "Set it on the estimator, and search only over its tuning."
+            )
+    return prefix
+
+
+def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
+    return estimator.fit(X, y, **params)
+
+
+def _probes(fitted: Any, X: Data) -> Any:
+    """Sorted queries for the last step, at which to compare the candidates."""
+    n_samples = np.shape(X)[0]
+    if not fitted._queries_are_features:
+        return np.geomspace(0.01, 1, 9) / (n_samples + 1)
+    while isinstance(fitted, Pipeline):
+        X, fitted = fitted._transform_queries(X), fitted[-1]
+    column = as_column(X)
+    rows = np.linspace(0, n_samples - 1, min(n_samples, _MAX_PROBES)).astype(int)
+    return column[np.argsort(column)[rows]]
+
+
+def _bounds_of_each(estimators: list[Any], X: Data, **params: Any) -> FloatArray:
+    """An array of (side, candidate, query)."""
+    return np.stack([e.predict_bounds(X, **params) for e in estimators], axis=1)
+
+
+def _tabulate(
+    grid: list[dict[str, Any]], finals: list[Any], lower: FloatArray, upper: FloatArray
+) -> dict[str, Any]:
+    # Ranks, because widths may be infinite and differ in scale from point to point.
+    slack = np.nan_to_num(np.hstack([-lower, upper]), nan=np.inf, posinf=np.inf)
+    mean_ranks = stats.rankdata(slack, axis=0).mean(axis=1)
+    names = sorted({name for candidate in grid for name in candidate})
+    with np.errstate(invalid="ignore"):
+        median_widths = np.median(upper - lower, axis=1)
+    return {
+        "params": grid,
+        **{f"param_{name}": [p.get(name) for p in grid] for name in names},
+        "confidence_level": np.array([final.confidence_level for final in finals]),
+        "guarantee": [final.guarantee_ for final in finals],
+        "is_empty": np.array([final.is_empty_ for final in finals]),
+        "median_width": median_widths,
+        "rank": stats.rankdata(mean_ranks, method="min").astype(int),
+    }

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from sklearn import pipeline
+from sklearn.preprocessing import StandardScaler
+
+import skconf
+from skconf import ShapeRestrictedDensityBand, SimultaneousBandSearch
+from tests.support import assert_covers
+
+BANDWIDTHS = [10, 20, 40, 80, 160]
+GRID = {"bandwidth": BANDWIDTHS}
+X = np.random.default_rng(0).exponential(size=766)
+
+
+def decreasing(**params):
+    return ShapeRestrictedDensityBand("decreasing", support=(0, None), **params)
+
+
+def test_bounds_are_the_intersection_at_the_split_level():
+    search = SimultaneousBandSearch(decreasing(), GRID, n_jobs=2).fit(X)
+    bands = [decreasing(bandwidth=k, confidence_level=0.99).fit(X) for k in BANDWIDTHS]
+    lower, upper = np.stack([band.predict_bounds(X) for band in bands], axis=1)
+    assert_allclose(search.predict_bounds(X), [lower.max(axis=0), upper.min(axis=0)])
+    assert search.results_["param_bandwidth"] == BANDWIDTHS
+    assert {len(column) for column in search.results_.values()} == {5}
+    assert search.best_params_["bandwidth"] in (40, 80)
+    assert search.contains(stats.expon()) and not search.contains(stats.expon(scale=2))
+
+
+@pytest.mark.filterwarnings("ignore::skconf.ShapeRejectedWarning")
+def test_search_covers_where_the_narrowest_band_does_not():
+    rng, uniform, trials = np.random.default_rng(0), stats.uniform(), 250
+    # A low level, so that few samples tell the two apart.
+    options = {"confidence_level": 0.6, "n_simulations": 2000}
+    search = SimultaneousBandSearch(decreasing(**options), GRID)
+    bands = [decreasing(bandwidth=k, **options) for k in BANDWIDTHS]
+    x = np.linspace(0.001, 0.999, 500)
+
+    def holds(fitted):
+        lower, upper = fitted.predict_bounds(x)
+        return np.all((lower <= 1) & (upper >= 1))
+
+    searched = picked = 0
+    for _ in range(trials):
+        sample = uniform.rvs(766, random_state=rng)
+        searched += holds(search.fit(sample))
+        picked += holds(max(bands, key=lambda band: band.fit(sample).score(x)))
+    assert_covers(searched, trials, 0.6)
+    assert picked < 0.6 * trials
+
+
+@pytest.mark.parametrize(
+    ("estimator", "grid", "guarantee"),
+    [
+        (decreasing(), {"region": ["ks", "multiscale"]}, "finite-sample"),
+        (
+            skconf.ArgmaxIntensitySet(),
+            {"calibration": ["exact", "asymptotic"]},
+            "asymptotic",
+        ),
+        (skconf.TailQuantileUCB(), {"method": ["order", "qt"]}, "approximate"),
+    ],
+)
+def test_guarantee_is_the_weakest(estimator, grid, guarantee):
+    search = SimultaneousBandSearch(estimator, grid).fit(X)
+    assert search.guarantee_ == guarantee
+    assert search.plot().ax_.get_ylabel() != "y"
+
+
+@pytest.mark.parametrize(
+    ("estimator", "grid"),
+    [
+        (decreasing(), {"confidence_level": [0.9, 0.95]}),
+        (decreasing(), [{"bandwidth": [5]}, {"shape": ["unimodal"]}]),
+        (skconf.ConvexMedianBand(), {"quantile": [0.4, 0.5]}),
+        (skconf.ArgmaxIntensitySet(), {"n_bins": [5, 10]}),
+        (
+            skconf.make_pipeline(StandardScaler(), decreasing()),
+            {"standardscaler__with_std": [0, 1]},
+        ),
+        (skconf.Pipeline([("band", decreasing())]), {"band__shape": ["unimodal"]}),
+    ],
+)
+def test_grids_that_change_the_question_are_refused(estimator, grid):
+    with pytest.raises(ValueError, match="cannot be intersected"):
+        SimultaneousBandSearch(estimator, grid).fit(X)
+
+
+def test_a_rejected_shape_warns_once_and_is_empty():
+    with pytest.warns(skconf.ShapeRejectedWarning) as caught:
+        search = SimultaneousBandSearch(decreasing(), GRID).fit(X.max() - X)
+    assert len(caught) == 1 and search.is_empty_
+    assert np.isnan(search.predict_bounds([1.0])).all()
+
+
+def test_search_around_and_inside_a_pipeline():
+    scaler, band = StandardScaler(), ShapeRestrictedDensityBand()
+    around = SimultaneousBandSearch(
+        pipeline.Pipeline([("scale", scaler), ("band", band)]),
+        {"band__bandwidth": [20, 60]},
+    )
+    inside = skconf.make_pipeline(
+        scaler, SimultaneousBandSearch(band, {"bandwidth": [20, 60]})
+    )
+    around, inside = (
+        s.fit(X[:, np.newaxis]).predict_bounds([0.5, 2]) for s in (around, inside)
+    )
+    assert_array_equal(around, inside)
+
+
+def test_groups_reach_the_candidates():
+    search = SimultaneousBandSearch(
+        skconf.TailQuantileUCB("qtp"), {"tail_size": [40, 80]}
+    )
+    search.fit(X, groups=np.arange(len(X)) % 2)
+    first, second = (search.predict_bounds(0.001, group=g).upper[0] for g in (0, 1))
+    assert first != second and min(first, second) > stats.expon.isf(0.01)

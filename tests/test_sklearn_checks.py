@@ -1,0 +1,104 @@
+"""scikit-learn's own checks, on subclasses that read their tables as one column."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from sklearn.utils.estimator_checks import check_estimator
+
+import skconf
+
+
+def first_column(X):
+    if sparse.issparse(X) or X is None:
+        return X
+    table = X if isinstance(X, pd.DataFrame) else np.asarray(X)
+    if table.ndim != 2 or table.shape[1] == 0:
+        return table
+    return table.iloc[:, :1] if isinstance(X, pd.DataFrame) else table[:, :1]
+
+
+class ReadsFirstColumn:
+    """Hands column 0 to the real estimator, which does all the checking of it."""
+
+    def fit(self, X, y=None):
+        super().fit(first_column(X), y)
+        self.n_features_in_ = np.shape(X if hasattr(X, "shape") else np.asarray(X))[-1]
+        return self
+
+
+class AnswersFirstColumn(ReadsFirstColumn):
+    def predict(self, X):
+        return super().predict(first_column(X))
+
+    def score(self, X, y=None):
+        return super().score(first_column(X), y)
+
+
+class DensityBand(AnswersFirstColumn, skconf.ShapeRestrictedDensityBand):
+    pass
+
+
+class ConvexBand(AnswersFirstColumn, skconf.ConvexMedianBand):
+    pass
+
+
+class MonotoneBand(AnswersFirstColumn, skconf.MonotoneMedianBand):
+    pass
+
+
+class PeakSet(AnswersFirstColumn, skconf.ArgmaxIntensitySet):
+    pass
+
+
+class TailBound(AnswersFirstColumn, skconf.TailQuantileUCB):
+    def predict(self, X):
+        # The checks query with rows of data, and this estimator takes probabilities.
+        return super().predict(0.01 + 0.04 / (1 + np.abs(first_column(X))))
+
+
+class ShapeTest(ReadsFirstColumn, skconf.DensityShapeTest):
+    pass
+
+
+class ConvexityTest(ReadsFirstColumn, skconf.ConvexityTest):
+    pass
+
+
+class TimesTest(ReadsFirstColumn, skconf.KolmogorovSmirnovTest):
+    pass
+
+
+EXPECTED_FAILURES = {}
+
+CHECKED = [
+    DensityBand(n_simulations=200),
+    ConvexBand(n_simulations=200),
+    MonotoneBand(n_simulations=200),
+    PeakSet(),
+    TailBound(n_simulations=200),
+    ShapeTest(n_simulations=200),
+    ConvexityTest(n_simulations=200),
+    TimesTest(),
+]
+
+
+@pytest.mark.parametrize("estimator", CHECKED, ids=lambda e: type(e).__name__)
+def test_estimator_checks(estimator):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        results = check_estimator(estimator, on_fail=None, on_skip=None)
+    failures = {
+        result["check_name"]: result["exception"]
+        for result in results
+        if result["status"] == "failed"
+    }
+    for k, v in failures.items():
+        print(
+            "FAIL", type(estimator).__name__, k, repr(v)[:170], repr(v.__cause__)[:120]
+        )
+    print("N", len(results))
+    assert len(results) >= 38
+    assert failures.keys() <= EXPECTED_FAILURES.keys()
