@@ -11,11 +11,15 @@ from skconf._validation._axis import Axis, length_on_axis
 
 
 def read_resolution(
-    resolution: Any, ordered: FloatArray, axis: Axis | None = None
+    resolution: Any,
+    ordered: FloatArray,
+    axis: Axis | None = None,
+    *,
+    heaps: bool = True,
 ) -> float:
     """The `resolution` argument as a float, for data sorted in ascending order."""
     if isinstance(resolution, str) and resolution == "auto":
-        return infer_resolution(ordered)
+        return infer_resolution(ordered, heaps=heaps)
     axis = axis or Axis(kind="number", origin=0, zone=None)
     step = length_on_axis(resolution, axis, "resolution")
     if step < 0:
@@ -25,13 +29,13 @@ def read_resolution(
     return step
 
 
-def infer_resolution(ordered: FloatArray) -> float:
+def infer_resolution(ordered: FloatArray, *, heaps: bool) -> float:
     """The rounding step that explains the ties, or 0 if there are none.
 
     On a grid, about as many neighbours are one step apart as values are tied. The
     smallest gap would be fooled by a few values recorded more finely, so take the
-    gap that a quarter of that number reach. It is never below the smallest. Where
-    many values were recorded more coarsely, their step is the answer.
+    gap that a quarter of that number reach. It is never below the smallest. With
+    `heaps`, where many values were recorded more coarsely, their step is the answer.
     """
     gaps = np.diff(ordered)
     if gaps.all():
@@ -52,9 +56,11 @@ def infer_resolution(ordered: FloatArray) -> float:
     step = np.partition(steps, rank)[rank]
     # Average out floating-point error, and steps such as 1/60 written as decimals.
     step = steps[np.abs(steps - step) <= 0.1 * step].mean()
-    # Fewer ties than this are too few to pass for a peak.
-    is_large = last - first + 1 >= max(4, len(ordered) ** (1 / 3) / 2)
-    return float(f"{_coarsest_step(ordered, ordered[first[is_large]], step):.12g}")
+    if heaps:
+        # Fewer ties than this are too few to pass for a peak.
+        is_large = last - first + 1 >= max(4, len(ordered) ** (1 / 3) / 2)
+        step = _coarsest_step(ordered, ordered[first[is_large]], step)
+    return float(f"{step:.12g}")
 
 
 def _coarsest_step(ordered: FloatArray, heaps: FloatArray, step: float) -> float:

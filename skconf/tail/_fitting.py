@@ -74,7 +74,7 @@ def rounding_step(
 ) -> float:
     """The `resolution` argument as a number, for values in descending order."""
     if ordered[0] > ordered[-1] or resolution not in ("auto", 0):
-        return read_resolution(resolution, ordered[::-1])
+        return read_resolution(resolution, ordered[::-1], heaps=False)
     if method == "order":
         return 0.0
     raise ValueError(
