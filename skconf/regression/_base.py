@@ -162,5 +162,4 @@ class BaseMedianBand(BaseBoundEstimator):
         # The score is minus a loss, so it never reaches the R^2 that checks expect.
         tags.regressor_tags = RegressorTags(poor_score=True)
         tags.target_tags.required = True
-        tags.input_tags.one_d_array = True
         return tags

@@ -144,7 +144,6 @@ class ConvexityTest(BaseTest):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
-        tags.input_tags.one_d_array = True
         return tags
 
 
