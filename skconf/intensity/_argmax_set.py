@@ -35,6 +35,8 @@ from skconf.intensity._options import (
     refuse_outside,
     warn_if_bare_dates,
     warn_if_cells_merged,
+    warn_if_heaped,
+    warn_if_part_of_a_period,
 )
 from skconf.intensity._record import (
     Record,
@@ -56,9 +58,10 @@ _DURATION = [str, datetime.timedelta, np.timedelta64]
 class ArgmaxIntensitySet(BaseBoundEstimator):
     """Confidence set for the times at which the rate of events peaks.
 
-    The events are taken to be a Poisson process, or an independent sample whose
-    modes are wanted. The rate may have any shape: several peaks, a flat top, or no
-    peak at all. The default holds its level at every number of events.
+    The events are taken to be a Poisson process, or with ``fixed_size=True`` an
+    independent sample whose modes are wanted. The rate may have any shape: several
+    peaks, a flat top, or no peak at all. The default holds its level however few
+    events are expected.
 
     Parameters
     ----------
@@ -71,7 +74,8 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     time_range : tuple (start, end), optional
         When events were being recorded. Cells that were watched for longer are
         corrected for it. By default it runs from the first event to the last, or is
-        one whole period if the events fit in one.
+        one whole period if the events fit in one. Where it starts or ends within a
+        cell of a period, a partition leaves that part of the cell out.
     n_bins : int or "auto", default="auto"
         The number of cells. "auto" gives the hours of a day, the days of a week,
         the months of a year, and otherwise 3 to 96 cells, by the number of events.
@@ -91,8 +95,9 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     simultaneous : bool, default=False
         Whether to cover all peaks of equal height at once, not each by itself.
     fixed_size : bool, default=False
-        Whether the number of events was fixed in advance. The exact rule then
-        compares cells in pairs, which is proved for such samples and keeps more.
+        Whether the number of events was fixed in advance, as in an independent
+        sample. The exact rule then compares cells in pairs, which is proved for such
+        samples and keeps more.
     resolution : float, timedelta or "auto", default="auto"
         The step that the times were rounded down to, or 0. Cells hold whole steps.
         "auto" looks for a grid when a tenth or more of the times are tied.
@@ -124,7 +129,8 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     counts_ : ndarray of shape (n_bins_,)
         The number of events in each.
     exposure_ : ndarray of shape (n_bins_,)
-        How many times over each was watched. Cells never watched stay in the set.
+        How many times over each was watched. A cell that was never watched from end
+        to end stays in the set.
     bandwidth_ : float, Timedelta or None
         The bandwidth in use, which undersmoothing has halved.
     lipschitz_ : float
@@ -254,6 +260,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         clock, length = record.clock, record.clock["length"]
         if step is None:
             warn_if_bare_dates(record)
+        warn_if_part_of_a_period(events, time_range, record)
 
         bandwidth = choose_bandwidth(self.bandwidth, record, self.method == "kernel")
         rule = self._make_rule(calibration)
@@ -270,6 +277,8 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             profile = partition_set(record, edges, rule)
             if self.n_bins != "auto":
                 warn_if_cells_merged(len(edges) - 1, n_cells, record)
+            if step is None:
+                warn_if_heaped(events, record, edges)
 
         self._events_, self._clock_ = events, clock
         self._given_range_, self._given_step_ = time_range, step
@@ -398,15 +407,15 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         watched = self.exposure_ * np.diff(self._cell_edges_)
         typical = watched[watched > 0].mean()
         is_even = np.ptp(watched) < 1e-6 * typical
-        curve = None
+        heights, curve = self._rate_ * typical / watched.sum(), None
         if self._smoothing_["bandwidth"] is not None:
-            centres = as_user_positions((edges[:-1] + edges[1:]) / 2, clock)
-            curve = (centres, self._rate_ * typical / watched.sum())
+            curve = (as_user_positions((edges[:-1] + edges[1:]) / 2, clock), heights)
+            heights = self.counts_ * typical / np.where(watched > 0, watched, np.nan)
         spans = merge_cells(self._upper_ == 1, edges, periodic=False)
         name = self._feature_label("time")
         return {
             "bin_edges": self.bin_edges_,
-            "counts": self.counts_ * typical / np.where(watched > 0, watched, np.nan),
+            "counts": heights,
             "starts": as_user_positions(spans[:, 0], clock),
             "ends": as_user_positions(spans[:, 1], clock),
             "curve": curve,

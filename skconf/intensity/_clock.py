@@ -43,6 +43,8 @@ class Clock(TypedDict):
     # With no period, these two are the start and the length of the time range.
     origin: float
     length: float
+    # How far below its tick a rounded number may lie, as 0.7 does in float32.
+    slack: float
 
 
 def read_events(X: Data, period: Any, leap_day: bool) -> tuple[Instants, Clock]:
@@ -56,6 +58,7 @@ def read_events(X: Data, period: Any, leap_day: bool) -> tuple[Instants, Clock]:
         periodic=period is not None,
         origin=0,
         length=0,
+        slack=0.0,
     )
     if isinstance(period, str) and period in CALENDAR_PERIODS:
         _set_calendar(clock, period, leap_day)
@@ -186,7 +189,7 @@ def fold(instants: Instants, clock: Clock) -> tuple[Instants, FloatArray]:
         turns = shown // length if clock["periodic"] else np.zeros_like(shown)
         return turns, (shown - turns * length).astype(float)
     # 0.3 is stored as a little less, but belongs to the cell that starts at 0.3.
-    nudge = rounding_error(instants, clock)
+    nudge = rounding_error(instants, clock) + clock["slack"]
     if not clock["periodic"]:
         return np.zeros_like(shown), shown + nudge
     turns, rest = np.divmod(shown, length)

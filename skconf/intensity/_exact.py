@@ -152,7 +152,10 @@ def critical_values(
     for own, level in enumerate(exposures):
         ratios = level / np.array(exposures)
         n_rivals = np.array(sizes) - (np.arange(len(sizes)) == own)
-        limit = partial(_miss_in_the_limit, ratios, n_rivals)
+        # Counts are whole. Against another exposure that can cost a rival up to half a
+        # count at some mean past the tables, as it does for 52 weeks against 53.
+        lattice = (ratios != 1) * 0.5 / np.sqrt(_MEANS[-1] * np.array(exposures))
+        limit = partial(_miss_in_the_limit, ratios, n_rivals, lattice)
         miss = partial(_miss, tables[own], tables, ratios, n_rivals)
         values.append(_least_value(limit, miss, alpha / n_cells**simultaneous))
     return tuple(values)
@@ -202,9 +205,12 @@ def _miss(
     return -np.sum(own.pmf[rows] * np.expm1(log_kept), axis=1)
 
 
-def _miss_in_the_limit(ratios: FloatArray, n_rivals: IntArray, c: float) -> float:
+def _miss_in_the_limit(
+    ratios: FloatArray, n_rivals: IntArray, lattice: FloatArray, c: float
+) -> float:
     ratios = ratios[:, np.newaxis]
     largest = (_Z + c * np.sqrt(2 + 2 * ratios)) / np.sqrt(ratios)
+    largest -= lattice[:, np.newaxis]
     return float(-_Z_WEIGHTS @ np.expm1(n_rivals @ special.log_ndtr(largest)))
 
 

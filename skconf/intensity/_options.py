@@ -3,9 +3,12 @@
 import warnings
 from typing import Any
 
-from skconf._typing import BoolArray
+import numpy as np
+
+from skconf._typing import BoolArray, FloatArray
 from skconf._validation import refuse
 from skconf.exceptions import ApproximationWarning
+from skconf.intensity._calendar import WEEK
 from skconf.intensity._clock import (
     Clock,
     Instants,
@@ -14,7 +17,8 @@ from skconf.intensity._clock import (
     read_length,
 )
 from skconf.intensity._kernel import LEAST_BANDWIDTH, cross_validated_bandwidth
-from skconf.intensity._record import Record
+from skconf.intensity._record import Record, tally
+from skconf.intensity._ticks import MIN_TICKS
 
 
 def choose_calibration(calibration: str, method: str) -> str:
@@ -80,6 +84,48 @@ def warn_if_bare_dates(record: Record) -> None:
             "Every event is at midnight, so X seems to hold dates with no time of "
             "day. Use period='week' or 'year', or pass resolution=0 if the times "
             "are exact.",
+            ApproximationWarning,
+            stacklevel=3,
+        )
+
+
+def warn_if_part_of_a_period(
+    events: Instants, time_range: tuple[Any, Any], record: Record
+) -> None:
+    """Warn where a week or year is taken as watched, but the events span little."""
+    clock = record.clock
+    if clock["kind"] != "datetime" or not clock["periodic"] or clock["length"] < WEEK:
+        return
+    share = (events[-1] - events[0] + record.step) / clock["length"]
+    # Evenly spread events would hardly ever huddle like this.
+    is_huddled = share < 0.75 and len(events) * share ** (len(events) - 1) < 1e-5
+    if is_huddled and time_range == (None, None):
+        warnings.warn(
+            f"The events span {share:.0%} of one period. The rest is taken as watched "
+            "and empty, and may be ruled out. Pass time_range=(start, end) to say "
+            "when events were being recorded.",
+            ApproximationWarning,
+            stacklevel=3,
+        )
+
+
+def warn_if_heaped(events: Instants, record: Record, edges: FloatArray) -> None:
+    """Warn of large ties that the step does not explain, as monthly stamps are."""
+    is_new = events[1:] != events[:-1]
+    per_tick = len(events) / (np.count_nonzero(is_new) + 1)
+    # One tick more or less must outweigh the noise in a cell's count.
+    if per_tick < max(np.sqrt(len(events) / (len(edges) - 1)), 4):
+        return
+    ticks = np.unique(record.sorted_positions)
+    if len(ticks) < 2 * MIN_TICKS or np.all(tally(ticks, edges) == 1):
+        return
+    least_gap = np.diff(events)[is_new].min()
+    if least_gap > 1.5 * record.step:
+        gap = as_user_lengths([least_gap], record.clock)[0]
+        warnings.warn(
+            f"The events are heaped on times at least {gap} apart, and a cell that "
+            "holds one heap more can pass for a peak. Number the heaps 0, 1, 2, ... "
+            "and fit those numbers, or pass resolution=0 if the times are exact.",
             ApproximationWarning,
             stacklevel=3,
         )

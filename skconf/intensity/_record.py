@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skconf._typing import FloatArray
+from skconf._typing import BoolArray, FloatArray
 from skconf.intensity._calendar import find_jumps
 from skconf.intensity._clock import (
     SHORTEST_TIME,
@@ -16,11 +16,9 @@ from skconf.intensity._clock import (
     readings,
     rounding_error,
 )
+from skconf.intensity._ticks import rounding_step, tick_error
 
-# Fewer distinct values than this are no evidence of a grid.
-_MIN_TICKS = 5
-# With fewer ties than this, a tick holds too few events to tilt a cell.
-_MIN_TIED_SHARE = 0.1
+_SINGLE_EPS = float(np.finfo(np.float32).eps)
 
 
 class Record(NamedTuple):
@@ -33,8 +31,10 @@ class Record(NamedTuple):
     end: float
     # Rows (first reading, last reading) of the stretches between resets of the clock.
     stretches: Instants
-    # The positions of the events that stand in for an end of the time range.
-    markers: FloatArray
+    # Whether the first and the last event stand in for an end of the time range.
+    is_marker: BoolArray
+    # Whether their ticks gathered for half a step, if rounding was to the nearest.
+    is_half_tick: BoolArray
     # The step that the events were rounded down to, or 0.
     step: float
 
@@ -47,21 +47,36 @@ def make_record(
     start = first if time_range[0] is None else time_range[0]
     end = last if time_range[1] is None else time_range[1]
     clock = clock.copy()
+    clock["slack"] = 0.0
     if not clock["periodic"]:
         clock["origin"], clock["length"] = start, end - start
     turns, points = fold(events, clock)
     ordered = np.sort(points) if clock["periodic"] else points
+    noise = 2 * rounding_error(max(abs(first), abs(last)), clock)
     if step is None:
-        noise = 2 * rounding_error(max(abs(first), abs(last)), clock)
-        step = _rounding_step(ordered, noise, clock)
+        step = _find_step(events, ordered, noise, clock)
+        if step and clock["periodic"] and time_range == (None, None):
+            start -= _past_its_step(points[0], step, clock)
+            end -= _past_its_step(points[-1], step, clock)
+    is_number = clock["kind"] == "number"
+    if step and is_number and (slack := tick_error(ordered, step, noise)):
+        clock["slack"] = slack
+        turns, points = fold(events, clock)
+        ordered = np.sort(points)
 
     # Events rounded down to the last tick took a whole step to gather.
+    is_half_tick = np.zeros(2, dtype=bool)
     if time_range[1] is None or np.count_nonzero(events[-2:] == end) == 2:
-        end += step if clock["kind"] == "number" else round(step)
+        end += step if is_number else round(step)
+        if step and is_number:
+            is_half_tick[:] = first - start < step / 4, True
     is_marker = np.array([limit is None for limit in time_range])
-    if clock["periodic"] and is_marker.all() and end - start <= clock["length"]:
-        start, end = _one_period(events, turns[0] == turns[-1], clock)
-        is_marker[:] = False
+    # A leap year, or a day of 25 hours, is one period though it is longer.
+    is_aligned = turns[0] == turns[-1]
+    fits = is_aligned or end - start <= clock["length"] + step / 4
+    if clock["periodic"] and is_marker.all() and fits:
+        start, end = _one_period(events, is_aligned, clock)
+        is_marker[:] = is_half_tick[:] = False
     _check_length(end - start, clock)
     if not clock["periodic"]:
         clock["length"] = end - start
@@ -73,7 +88,8 @@ def make_record(
         start=start,
         end=end,
         stretches=_stretches(start, end, clock),
-        markers=points[[0, -1]][is_marker],
+        is_marker=is_marker,
+        is_half_tick=is_half_tick,
         step=step,
     )
 
@@ -92,18 +108,24 @@ def _check_length(length: float, clock: Clock) -> None:
         )
 
 
-def _rounding_step(ordered: FloatArray, noise: float, clock: Clock) -> float:
-    """The step of a grid through position 0 that holds every event, or 0."""
-    is_new = np.diff(ordered) > noise
-    n_ticks = np.count_nonzero(is_new) + 1
-    if not _MIN_TICKS <= n_ticks <= (1 - _MIN_TIED_SHARE) * len(ordered):
-        return 0.0
-    ticks = np.append(ordered[0], ordered[1:][is_new])
-    if clock["periodic"]:
-        ticks = np.append(ticks[ticks < clock["length"] - noise], clock["length"])
-    step = ticks[-1] / np.rint(ticks[-1] / np.diff(ticks).min())
-    on_grid = np.abs(ticks / step - np.rint(ticks / step)).max() < 0.01
-    return float(step) if on_grid else 0.0
+def _find_step(
+    events: Instants, ordered: FloatArray, noise: float, clock: Clock
+) -> float:
+    ends = np.abs(events[[0, -1]])
+    with np.errstate(over="ignore"):
+        was_single = clock["kind"] == "number" and np.all(ends == ends.astype("f4"))
+    step = 0.0
+    if was_single:
+        step = rounding_step(ordered, _SINGLE_EPS * ends.max(), clock["length"])
+    return step or rounding_step(ordered, noise, clock["length"])
+
+
+def _past_its_step(position: float, step: float, clock: Clock) -> float:
+    """How far into its step a tick lies: a date stamped at noon is the whole day."""
+    offset = float(position % step)
+    if not 0.02 < offset / step < 0.98:
+        return 0
+    return offset if clock["kind"] == "number" else round(offset)
 
 
 def _one_period(events: Instants, aligned: bool, clock: Clock) -> tuple[Any, Any]:
@@ -151,8 +173,9 @@ def exposure(record: Record, edges: FloatArray) -> FloatArray:
 
 def tally(ordered: FloatArray, edges: FloatArray) -> FloatArray:
     """The count in each cell. Cells are closed on the left, and the last on both."""
-    below = np.searchsorted(ordered, edges[1:-1])
-    return np.diff(below, prepend=0, append=len(ordered)).astype(float)
+    below = ordered.searchsorted(edges)
+    below[0], below[-1] = 0, len(ordered)
+    return (below[1:] - below[:-1]).astype(float)
 
 
 def cell_of(points: FloatArray, edges: FloatArray) -> Instants:
@@ -163,7 +186,7 @@ def cell_of(points: FloatArray, edges: FloatArray) -> Instants:
 def is_inside(points: FloatArray, clock: Clock) -> Any:
     """Whether positions are in the period, or with no period in the time range."""
     slack = 2 * rounding_error(abs(clock["origin"]) + clock["length"], clock)
-    return (points >= 0) & (points <= clock["length"] + slack)
+    return (points >= 0) & (points <= clock["length"] + slack + 2 * clock["slack"])
 
 
 def sorted_positions(instants: Instants, clock: Clock) -> FloatArray:

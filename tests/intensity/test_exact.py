@@ -44,6 +44,32 @@ def test_level_holds_at_every_mean_and_is_nearly_reached(levels, sizes, alpha):
         assert any(coverage < 1 - alpha for coverage in smaller)
 
 
+def test_level_holds_past_the_tabulated_means():
+    levels, sizes = (52 / 53, 1.0), (6, 1)
+    exposures = np.repeat(levels, sizes)
+    for cell, c in zip((0, 6), critical_values(levels, sizes, 0.1, False), strict=True):
+        assert naive.coverage(5005, exposures, cell, c) >= 0.9
+
+
+@pytest.mark.parametrize("start", [0, 0.13, 0.97])
+@pytest.mark.parametrize("end", [1.13, 1.18, 2.11, 2.5])
+def test_only_whole_passes_are_compared(start, end):
+    events = np.arange(start + 0.0005, end, 0.001)
+    fitted = estimator(n_bins=10, time_range=(start, end)).fit(events)
+    # The same events, but crowded into the last third of each cell.
+    crowded = events[events % 0.1 > 0.07].repeat(20)
+    uneven = estimator(n_bins=10, time_range=(start, end)).fit(crowded)
+    for model in (fitted, uneven):
+        assert model.fraction_ == 1
+        if end - start >= 1.1:
+            assert_allclose(model.predict(centres(10)), 1)
+
+
+def test_a_cell_watched_in_part_stays_in_the_set():
+    fitted = estimator(n_bins=4, time_range=(0, 0.6)).fit(np.linspace(0, 0.2, 500))
+    assert list(fitted.contains(centres(4))) == [True, False, True, True]
+
+
 @pytest.mark.parametrize("n_cells", [2, 3, 24])
 @pytest.mark.parametrize("alpha", [0.05, 0.2])
 def test_ratio_bound_holds_by_summation(n_cells, alpha):
@@ -84,11 +110,13 @@ def test_set_and_bound_equal_the_literal_rule(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_unequal_exposure_equals_the_literal_rules(seed):
     events = poisson_events(np.random.default_rng(seed), 400, 0.6, end=1.45)
-    counts, exposures = naive.counts(events, 10), np.array([2] * 4 + [1.5] + [1] * 5)
+    # The half pass over the fifth cell does not count.
+    counts = naive.counts(events[events < 1.4], 10)
+    exposures = np.array([2] * 4 + [1] * 6)
     options = {"n_bins": 10, "time_range": (0, 1.45)}
     fitted = estimator(**options).fit(events)
-    assert_allclose(fitted.exposure_, exposures)
-    c = np.repeat(critical_values((0.5, 0.75, 1), (5, 1, 4), 0.1, False), [5, 1, 4])
+    assert_allclose(fitted.exposure_, [2] * 4 + [1.5] + [1] * 5)
+    c = np.repeat(critical_values((0.5, 1), (6, 4), 0.1, False), [6, 4])
     ratios = exposures[:, None] / exposures
     expected = naive.keeps(counts[:, None], counts, ratios, c[::-1, None]).all(axis=1)
     assert_array_equal(fitted.contains(centres(10)), expected)

@@ -57,6 +57,23 @@ def test_dates_with_a_daily_period_warn():
         ArgmaxIntensitySet(period="day").fit(TIMES.dt.normalize())
 
 
+@pytest.mark.parametrize(("step", "period"), [("MS", None), ("7D", "year")])
+def test_heaps_that_the_cells_split_unevenly_warn(step, period):
+    times = pd.date_range("2021-01-01", "2022-12-31", freq=step).repeat(400)
+    with pytest.warns(ApproximationWarning, match="heaped"):
+        ArgmaxIntensitySet(period=period).fit(times)
+
+
+def test_monthly_stamps_suit_the_months_of_a_year():
+    times = pd.date_range("2021-01-01", "2022-12-31", freq="MS").repeat(200)
+    assert ArgmaxIntensitySet(period="year").fit(times).n_bins_ == 12
+
+
+def test_a_few_weeks_taken_for_a_year_warn():
+    with pytest.warns(ApproximationWarning, match="of one period.*time_range"):
+        ArgmaxIntensitySet(period="year").fit(TIMES)
+
+
 def events_with_means(rng, means):
     """Poisson counts for a table of periods by cells, spread evenly in each cell."""
     cells = np.repeat(np.arange(means.size), rng.poisson(means).ravel())

@@ -49,7 +49,8 @@ def test_curve_is_drawn_on_the_scale_of_the_bars(period, xlabel):
     times = make_arrivals().X.dt.tz_localize("Asia/Tokyo")
     bandwidth = "1h" if period == "48h" else "5D"
     model = ArgmaxIntensitySet("kernel", period=period, bandwidth=bandwidth)
-    display = model.set_params(calibration="asymptotic").fit(times).plot()
+    model.set_params(calibration="asymptotic", time_range=make_arrivals().time_range)
+    display = model.fit(times).plot()
     display.figure_.canvas.draw()
     assert display.ax_.get_xlabel() == xlabel
     bars = np.nanmean([bar.get_height() for bar in display.bars_])

@@ -55,6 +55,15 @@ def test_one_day_of_a_clock_change(day, odd_hour):
     assert_array_equal(fitted.exposure_, expected)
 
 
+def test_a_leap_year_of_events_is_one_whole_period():
+    times = pd.date_range("2024-01-01 09:00", "2024-12-31 17:00", freq="8h")
+    fitted = ArgmaxIntensitySet(period="year").fit(
+        times.append(times[500:590].repeat(3))
+    )
+    assert fitted.time_range_ == (pd.Timestamp("2024"), pd.Timestamp("2025"))
+    assert not fitted.contains(["2024-01-15", "2024-12-15"]).any()
+
+
 @pytest.mark.parametrize(("n_bins", "march"), [(365, 59), (366, 60)])
 def test_dates_keep_their_cell_in_leap_years(n_bins, march):
     times = pd.to_datetime(["2023-03-01", "2024-03-01", "2024-02-29", "2024-12-31"])
@@ -160,6 +169,56 @@ def test_cells_hold_whole_steps(step, periodic):
     model = ArgmaxIntensitySet(period=24 * step if periodic else None, n_bins=10)
     assert model.fit(events).fraction_ == 1
     assert model.set_params(resolution=0).fit(events).fraction_ < 1
+
+
+@pytest.mark.parametrize("calibration", ["exact", "asymptotic"])
+@pytest.mark.parametrize("time_range", [None, ("2024-01-01", "2024-01-24 10:00")])
+def test_opening_hours_make_no_false_weekday(calibration, time_range):
+    times = pd.date_range("2024-01-01", "2024-01-24 09:59", freq="6s")
+    times = times[(times.hour >= 9) & (times.hour < 17)]
+    model = ArgmaxIntensitySet(period="week", time_range=time_range)
+    fitted = model.set_params(calibration=calibration).fit(times)
+    assert fitted.interval_labels_ == ["the whole week"]
+    assert np.ptp(fitted._display_arguments()["counts"]) < 1e-6
+
+
+@METHODS
+def test_dates_stamped_at_noon_make_no_false_peak(method):
+    dates = pd.date_range("2024-01-01 12:00", periods=17).repeat(2000)
+    fitted = ArgmaxIntensitySet(method, period="week", bandwidth="30h").fit(dates)
+    assert fitted.resolution_ == 24 * HOUR
+    assert fitted.interval_labels_ == ["the whole week"]
+
+
+@pytest.mark.parametrize(
+    ("ticks", "options"),
+    [
+        (np.float32(np.arange(100) / 100), {"n_bins": 50}),
+        (np.float32(np.arange(100) / 100), {"n_bins": 50, "time_range": (0, 1)}),
+        (np.float32(np.arange(100) / 10), {"n_bins": 10, "period": 1}),
+        (np.round(np.arange(96) / 24, 4), {"n_bins": 24, "period": 1}),
+        (np.round(np.arange(96) / 24, 4), {"n_bins": 48}),
+        (np.arange(50), {"n_bins": 12, "time_range": (-0.5, 49.5)}),
+    ],
+)
+def test_inexact_or_shifted_ticks_make_no_false_peak(ticks, options):
+    fitted = ArgmaxIntensitySet(**options).fit(ticks.repeat(500))
+    assert fitted.fraction_ == pytest.approx(1)
+    assert_allclose(fitted.predict(ticks), 1, rtol=1e-3)
+
+
+def test_stray_exact_times_do_not_hide_the_step():
+    events = np.append(np.arange(50).repeat(500), [3.3, 17.5])
+    fitted = ArgmaxIntensitySet(n_bins=12).fit(events)
+    assert (fitted.resolution_, fitted.fraction_) == (1, 1)
+
+
+@pytest.mark.parametrize("period", [None, 1])
+@pytest.mark.parametrize("time_range", [None, (0, 1)])
+def test_rounding_to_the_nearest_loses_no_end_cell(period, time_range):
+    events = np.round(centres(20_000), 1)
+    model = ArgmaxIntensitySet(period=period, time_range=time_range, n_bins=5)
+    assert model.fit(events).fraction_ == pytest.approx(1)
 
 
 @METHODS
