@@ -84,7 +84,7 @@ class BaseMedianBand(BaseBoundEstimator):
         """
         return self._estimate(self._read_queries(X))
 
-    def score(self, X: Data, y: Data = None) -> float:
+    def score(self, X: Data, y: Data = None, sample_weight: Data = None) -> float:
         """Return minus the mean pinball loss of :meth:`predict`.
 
         Parameters
@@ -93,6 +93,8 @@ class BaseMedianBand(BaseBoundEstimator):
             The values of x.
         y : array-like of shape (n_samples,)
             The responses.
+        sample_weight : array-like of shape (n_samples,), optional
+            The weight of each row in the mean. By default, all are equal.
 
         Returns
         -------
@@ -101,10 +103,12 @@ class BaseMedianBand(BaseBoundEstimator):
         """
         estimate, y = self.predict(X), as_numbers(y, "y")
         check_same_length(X=estimate, y=y)
+        weights = _read_weights(sample_weight, y)
         if self.is_empty_:
             return WORST_SCORE
         residuals = y - estimate
-        return -float(np.mean(residuals * (self.quantile - (residuals < 0))))
+        losses = residuals * (self.quantile - (residuals < 0))
+        return -float(np.average(losses, weights=weights))
 
     def plot(self, ax: Any = None) -> BandDisplay:
         """Draw the data, the band and the estimate.
@@ -163,3 +167,16 @@ class BaseMedianBand(BaseBoundEstimator):
         tags.regressor_tags = RegressorTags(poor_score=True)
         tags.target_tags.required = True
         return tags
+
+
+def _read_weights(sample_weight: Data, y: FloatArray) -> FloatArray | None:
+    if sample_weight is None:
+        return None
+    weights = as_numbers(sample_weight, "sample_weight")
+    check_same_length(y=y, sample_weight=weights)
+    if weights.min() < 0 or weights.max() == 0:
+        raise ValueError(
+            "sample_weight is negative somewhere, or zero throughout. Pass weights of "
+            "at least 0, with a positive sum."
+        )
+    return weights

@@ -12,6 +12,7 @@ from skconf._validation import Axis, as_numbers, check_same_length, read_axis, r
 MAX_SAMPLES = 1_000_000
 # Slopes, and their products with lengths, must not overflow.
 _MAX_MAGNITUDE = 1e60
+_MAX_SLOPE = 1e150
 
 
 class Sample(NamedTuple):
@@ -51,6 +52,8 @@ def read_sample(
     y_sign = -1 if shape in ("concave", "decreasing") else 1
     x_sign = {None: 1, "increasing": y_sign, "decreasing": -y_sign}[monotone]
     x, y = _sort_with_shuffled_ties(x, y_sign * y, seed)
+    if shape in ("convex", "concave"):
+        _check_slopes(x, y)
     return Sample(
         x_sign * x[::x_sign],
         y[::x_sign].copy(),
@@ -69,18 +72,32 @@ def spread_of(y: FloatArray) -> float:
     )
 
 
+def _check_slopes(x: FloatArray, y: FloatArray) -> None:
+    gaps = np.diff(x)
+    least = gaps[gaps > 0].min(initial=np.inf)
+    if least < (np.ptp(y) + spread_of(y)) / _MAX_SLOPE:
+        raise ValueError(
+            f"X has values only {least:.3g} apart, so that slopes between the points "
+            f"can pass {_MAX_SLOPE:g}. Round X, or change its unit."
+        )
+
+
 def _sort_with_shuffled_ties(
     x: FloatArray, y: FloatArray, seed: int
 ) -> tuple[FloatArray, FloatArray]:
     """Sort by x, with ties in a random order that ignores the order of the rows."""
     order = np.lexsort((y, x))
     x, y = x[order], y[order]
-    offsets = y - y[np.searchsorted(x, x)]
+    middles = (np.searchsorted(x, x) + np.searchsorted(x, x, "right")) // 2
+    offsets = y - y[middles]
     if not offsets.any():
         return x, y
     # One fixed shuffle of sorted values is not random: an unlucky seed would put low
     # values side by side in every sample of a design. So the stream also depends on
-    # a digest of y, coarse enough to survive a change of units.
-    digest = np.floor(offsets / offsets.max() * 100 * np.pi).astype("<i2")
-    shuffle = side_stream(seed, zlib.crc32(digest.tobytes())).permutation(len(x))
+    # a digest of y. Its cells are coarse, with edges at irrational ratios, to survive
+    # a change of units; their scale is robust, or one outlier would blank it.
+    spread = spread_of(offsets)
+    cells = np.rint(np.pi * offsets.clip(-10 * spread, 10 * spread) / spread)
+    digest = zlib.crc32(cells.astype(np.int8).tobytes())
+    shuffle = side_stream(seed, digest).permutation(len(x))
     return x, y[np.lexsort((shuffle, x))]

@@ -2,6 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn import config_context
+from sklearn.metrics import mean_pinball_loss
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_convex_curve
 from skconf.exceptions import ShapeRejectedWarning
@@ -92,6 +96,17 @@ def test_results_follow_units_and_origin(estimator, x_unit, x_origin, y_unit, y_
     assert_allclose(estimate, band.predict(QUERIES), atol=1e-4)
 
 
+@pytest.mark.parametrize("noise", [0, 1], ids=["counts", "continuous"])
+def test_tied_rows_may_be_reordered_and_a_line_added(noise):
+    rng, (x, y) = np.random.default_rng(1), rising_counts()
+    y += noise * rng.normal(size=300)
+    rows = rng.permutation(300)
+    tilted = fit(ConvexMedianBand, x[rows], (y - 3.7 * x + 0.1)[rows])
+    bounds = np.array(tilted.predict_bounds(QUERIES)) + 3.7 * QUERIES - 0.1
+    expected = fit(ConvexMedianBand, x, y).predict_bounds(QUERIES)
+    assert_allclose(bounds, expected, atol=1e-8)
+
+
 @pytest.mark.parametrize("shape", ["convex", "concave"])
 @pytest.mark.parametrize("origin", [0, 1e9])
 def test_rounding_never_pushes_collinear_points_off_their_line(shape, origin):
@@ -103,9 +118,10 @@ def test_rounding_never_pushes_collinear_points_off_their_line(shape, origin):
         assert np.median(upper - lower) < 1e-4
 
 
-def test_size_of_an_outlier_does_not_matter():
+@pytest.mark.parametrize("jitter", [0, 0.5])
+def test_size_of_an_outlier_does_not_matter(jitter):
     x, y = rising_counts()
-    x += np.linspace(0, 0.5, 300)
+    x += np.linspace(0, jitter, 300)
     wild = (np.abs(x - 10) < 4) & (np.arange(300) % 20 == 0)
     small, large = (
         fit(ConvexMedianBand, x, np.where(wild, size, y)).predict_bounds(QUERIES)
@@ -178,6 +194,42 @@ def test_a_handful_of_points_gives_an_infinite_band(estimator, n):
 def test_bad_input_is_named(estimator, x, y, message):
     with pytest.raises(ValueError, match=message):
         estimator().fit(x, y)
+
+
+def test_gaps_in_x_are_refused_before_slopes_overflow():
+    x, y = rising_counts()
+
+    def bounds(gap):
+        nudged = x + gap * (np.arange(300) % 2)
+        return fit(ConvexMedianBand, nudged, y).predict_bounds(QUERIES)
+
+    assert_allclose(bounds(1e-140), bounds(1e-20), atol=1e-9)
+    with pytest.raises(ValueError, match="X has values only 1e-300 apart"):
+        bounds(1e-300)
+
+
+@pytest.mark.parametrize("estimator", BANDS)
+def test_score_takes_weights_routed_through_a_pipeline(estimator):
+    x, y = rising_counts()
+    X, band = x[:, np.newaxis], estimator(quantile=0.25, n_simulations=1000)
+    with config_context(enable_metadata_routing=True):
+        pipe = make_pipeline(band.set_score_request(sample_weight=True)).fit(X, y)
+        for weights in (None, x):
+            loss = mean_pinball_loss(
+                y, band.predict(X), sample_weight=weights, alpha=0.25
+            )
+            assert_allclose(pipe.score(X, y, sample_weight=weights), -loss)
+    with pytest.raises(ValueError, match="sample_weight is negative"):
+        band.score(X, y, sample_weight=x - 1)
+
+
+def test_grid_search_ranks_a_rejected_shape_last():
+    grid = {"shape": ["decreasing", "increasing"]}
+    search = GridSearchCV(MonotoneMedianBand(n_simulations=1000), grid, cv=2)
+    with pytest.warns(ShapeRejectedWarning):
+        search.fit(*rising_counts())
+    assert search.best_params_ == {"shape": "increasing"}
+    assert np.isfinite(search.cv_results_["std_test_score"]).all()
 
 
 def test_plot_takes_its_labels_and_dates_from_the_data():

@@ -52,6 +52,15 @@ def test_true_curve_passes_at_its_level_with_sorted_ties_for_each_seed(seed):
     assert_covers(hits, 200, 0.95)
 
 
+def test_an_outlier_does_not_freeze_the_order_of_ties():
+    x, rng, orders = np.repeat([0.0, 1.0], 30), np.random.default_rng(0), set()
+    for _ in range(50):
+        y = np.append(999_999, rng.normal(size=59))
+        sample = read_sample(x, y, "convex", None, 0.5, seed=0)
+        orders.add(tuple(np.argsort(sample.y[30:])))
+    assert len(orders) == 50
+
+
 def test_convexity_test_holds_its_level():
     rng = np.random.default_rng(0)
     test = ConvexityTest(significance_level=0.3, n_simulations=1000)
