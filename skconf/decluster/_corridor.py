@@ -48,8 +48,12 @@ def most_within(bounds: Corridor, limits: IntArray) -> int:
     for limit, low, high in zip(
         limits.tolist(), bounds.low[1:].tolist(), bounds.high[1:].tolist(), strict=True
     ):
-        total = min(total + limit, least_slack + high)
-        least_slack = min(least_slack, total - low)
+        # Comparisons, since calls to `min` would treble the time of this hot loop.
+        total += limit
+        if total > least_slack + high:
+            total = least_slack + high
+        if total - low < least_slack:
+            least_slack = total - low
     return total
 
 

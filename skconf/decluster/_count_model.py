@@ -41,7 +41,11 @@ class Histogram(NamedTuple):
 
 
 class Undecided(Exception):
-    """The budget ran out before a solution or a proof that there is none."""
+    """The effort ran out before a solution or a proof that there is none."""
+
+
+class OutOfTime(Exception):
+    """The clock stopped the search, which must not go on by another route."""
 
 
 def evenest_totals(
@@ -209,10 +213,12 @@ def _solve(model: Any, wanted: list[Any], budget: Budget) -> list[int] | None:
     solver.parameters.linearization_level = 2
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.max_deterministic_time = budget.effort
-    solver.parameters.max_time_in_seconds = max(budget.deadline - time.monotonic(), 0)
+    seconds = max(budget.deadline - time.monotonic(), 0)
+    solver.parameters.max_time_in_seconds = seconds
     status = solver.solve(model)
     if status == cp_model.INFEASIBLE:
         return None
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        raise Undecided
+        # The solver stops early if another step as long as its last would overrun.
+        raise OutOfTime if 2 * solver.wall_time >= seconds else Undecided
     return [solver.value(expression) for expression in wanted]

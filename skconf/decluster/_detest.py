@@ -3,7 +3,7 @@
 from typing import Any
 
 from skconf._calibration import side_stream
-from skconf._typing import BoolArray, FloatArray, Seed
+from skconf._typing import BoolArray, Data, FloatArray, Seed
 from skconf.decluster._greedy_thinning import rate_from_empty_intervals, thin_greedily
 from skconf.decluster._requirements import Requirements
 from skconf.decluster._thinning import ThinningDeclusterer
@@ -92,7 +92,7 @@ class DeTestDeclusterer(ThinningDeclusterer):
         return [t.set_params(significance_level=level) for t in omnibus._make_tests()]
 
     def _thin(
-        self, goal: Requirements, magnitude: FloatArray, seed: int, n_fixed: int
+        self, goal: Requirements, magnitude: FloatArray, seed: int, times: Data
     ) -> BoolArray:
         available = goal.counts()
         if available.all():

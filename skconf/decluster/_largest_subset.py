@@ -16,6 +16,7 @@ from skconf.decluster._corridor import Corridor, choose_largest, corridor
 from skconf.decluster._count_model import (
     Budget,
     Histogram,
+    OutOfTime,
     Undecided,
     evenest_totals,
     passing_counts,
@@ -30,16 +31,21 @@ _EFFORTS = (2.0, 10.0, 100.0, np.inf)
 def largest_passing_subset(
     goal: Requirements, magnitude: FloatArray, deadline: float
 ) -> tuple[BoolArray, int]:
-    """The best subset found, which may be empty, and a bound on the size of any."""
+    """The best subset found, which may be empty, and a bound on the size of any.
+
+    The deadline can only cut the search short, so a subset that meets the bound is
+    the same on any machine.
+    """
     search = _Search(goal, magnitude, Budget(_EFFORTS[0], deadline))
     n_events = len(magnitude)
-    promising = _bisect(search.is_promising, n_events)
-    _bisect(search.attempt, promising)
-    for effort in _EFFORTS:
-        search.budget = Budget(effort, deadline)
-        for n_kept in range(n_events, int(search.best.sum()), -1):
-            if search.attempt(n_kept):
-                break
+    with contextlib.suppress(OutOfTime):
+        promising = _bisect(search.is_promising, n_events)
+        _bisect(search.attempt, promising)
+        for effort in _EFFORTS:
+            search.budget = Budget(effort, deadline)
+            for n_kept in range(n_events, int(search.best.sum()), -1):
+                if search.attempt(n_kept):
+                    break
     return search.best, int(np.flatnonzero(search.is_open)[-1])
 
 
@@ -66,14 +72,14 @@ class _Search:
 
     def is_promising(self, n_kept: int) -> bool:
         """Whether the quick, lenient checks let this number through."""
-        if self._is_worth_trying(n_kept):
+        if self.is_open[n_kept]:
             with contextlib.suppress(Undecided):
                 self.is_open[n_kept] = self._screen(n_kept) is not None
         return bool(self.is_open[n_kept])
 
     def attempt(self, n_kept: int) -> bool:
         """Look for this many events that pass, and say whether they were found."""
-        if self._is_worth_trying(n_kept):
+        if self.is_open[n_kept]:
             with contextlib.suppress(Undecided):
                 keep = self._subset(n_kept)
                 if keep is None:
@@ -84,10 +90,9 @@ class _Search:
                     return True
         return False
 
-    def _is_worth_trying(self, n_kept: int) -> bool:
-        return self.is_open[n_kept] and time.monotonic() < self.budget.deadline
-
     def _screen(self, n_kept: int) -> tuple[Corridor, Histogram | None] | None:
+        if time.monotonic() >= self.budget.deadline:
+            raise OutOfTime
         goal, edges = self.goal, self.edges
         available, n_intervals = np.diff(edges), goal.n_intervals
         # Numbers far too large fail even generous limits, which need no simulation.

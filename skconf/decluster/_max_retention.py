@@ -1,23 +1,30 @@
 """The fewest deletions after which the temporal tests pass."""
 
+import math
 import time
 import warnings
+from numbers import Real
 from typing import Any
 
+import numpy as np
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from skconf._calibration import resolve_seed, side_stream
-from skconf._sklearn import POSITIVE
-from skconf._typing import BoolArray, FloatArray, Seed
+from skconf._sklearn import Interval
+from skconf._typing import BoolArray, Data, FloatArray, Seed
 from skconf.base import BaseTest
 from skconf.decluster._greedy_thinning import thin_greedily
 from skconf.decluster._requirements import Requirements
 from skconf.decluster._thinning import ThinningDeclusterer, with_defaults
+from skconf.exceptions import ApproximationWarning, SkconfWarning
 from skconf.poisson import OmnibusPoissonTest
 from skconf.poisson._base import PERIOD_CONSTRAINTS
 from skconf.poisson._omnibus import TEMPORAL_TESTS
 
 MAX_EVENTS = 20_000
+# That of the tests, with which users will check the result.
+_DEFAULT_SEED = 0
 
 
 class MaxRetentionDeclusterer(ThinningDeclusterer):
@@ -28,7 +35,8 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
     events are kept first. Places are ignored.
 
     A catalog thinned to pass a test is not thereby Poisson. The result lies at the
-    very edge of the tests, so the same tests with another seed may reject it.
+    very edge of the tests: run them with the same `interval` and `time_range`, since
+    other intervals reject it. So may a seed other than theirs or `random_state`.
 
     Parameters
     ----------
@@ -47,9 +55,10 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         Each test's P-value must exceed this. Raise it to pass with room to spare.
     time_limit : float, default=45.0
         The seconds after which the search stops and warns. The best events found by
-        then, which may be deTest's, still pass the tests.
+        then, which may be deTest's, still pass the tests. ``np.inf`` sets no limit.
     random_state : int, Generator, RandomState or None, default=0
-        The seed of the tests' simulations.
+        The seed of the tests' simulations. The result passes with their default
+        seed as well.
 
     Attributes
     ----------
@@ -58,8 +67,9 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
     upper_bound_ : int
         No larger number of events passes these tests.
     is_optimal_ : bool
-        Whether that many were kept. If not, the time ran out, and the result depends
-        on the machine.
+        Whether the search proved that it kept that many. If so, the machine's speed
+        had no part in which events stay. If not, ``fit`` has warned that the time ran
+        out, or that the times are too coarsely rounded for a proof.
     pvalues_ : dict
         The P-value of the events that stay in each test, by class name.
     n_features_in_ : int
@@ -88,7 +98,7 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
 
     _parameter_constraints = PERIOD_CONSTRAINTS | {
         "tests": [list, tuple, BaseTest, None],
-        "time_limit": [POSITIVE],
+        "time_limit": [Interval(Real, 0, math.inf, closed="right")],
     }
 
     def __init__(
@@ -127,19 +137,27 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         return tests
 
     def _thin(
-        self, goal: Requirements, magnitude: FloatArray, seed: int, n_fixed: int
+        self, goal: Requirements, magnitude: FloatArray, seed: int, times: Data
     ) -> BoolArray:
         deadline = time.monotonic() + self.time_limit
-        if (n_events := len(magnitude) + n_fixed) > MAX_EVENTS:
+        if len(times) > MAX_EVENTS:
             raise ValueError(
-                f"The catalog has {n_events:,} events, past the limit of "
+                f"The catalog has {len(times):,} events, past the limit of "
                 f"{MAX_EVENTS:,} for maximum retention. Raise its magnitude threshold, "
                 "or use DeTestDeclusterer."
             )
         from skconf.decluster._largest_subset import largest_passing_subset
 
+        if seed != _DEFAULT_SEED:
+            goal = goal._replace(tests=goal.tests + self._make_tests(_DEFAULT_SEED))
+        is_rounded, all_pass = _try_rounded_times(goal.tests, times)
+        if all_pass:
+            self.upper_bound_, self.is_optimal_ = len(times), True
+            return np.ones(len(magnitude), dtype=bool)
+
         keep, bound = largest_passing_subset(goal, magnitude, deadline)
-        if keep.sum() < bound and (greedy := thin_greedily(goal, side_stream(seed))):
+        has_finished = bool(keep.sum() == bound)
+        if not has_finished and (greedy := thin_greedily(goal, side_stream(seed))):
             keep = max(keep, greedy[0], key=lambda mask: int(mask.sum()))
         if not keep.any():
             cause = " within time_limit" if bound else ""
@@ -147,17 +165,41 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
                 f"No events that pass the tests were found{cause}. Check that "
                 "time_range is the period that the catalog covers."
             )
-        if keep.sum() < bound:
+        n_fixed = len(times) - len(magnitude)
+        self.upper_bound_ = len(times) - 1 if is_rounded else bound + n_fixed
+        self.is_optimal_ = has_finished and not is_rounded
+        if not has_finished:
             warnings.warn(
                 f"The search stopped with {keep.sum() + n_fixed:,} events that pass "
-                f"the tests, where up to {bound + n_fixed:,} might. Raise "
-                f"time_limit={self.time_limit:g} to narrow the gap.",
+                f"the tests, where up to {self.upper_bound_:,} might. Raise "
+                f"time_limit={self.time_limit:g} to let it finish.",
                 ConvergenceWarning,
                 stacklevel=4,
             )
-        self.upper_bound_ = bound + n_fixed
-        self.is_optimal_ = bool(keep.sum() == bound)
+        if is_rounded:
+            warnings.warn(
+                "The tests allow for the rounding of these times, and the search does "
+                "not, so more events might pass than were kept. For a proven optimum, "
+                "add uniform noise over one rounding step to the times.",
+                ApproximationWarning,
+                stacklevel=4,
+            )
         return keep
+
+
+def _try_rounded_times(tests: list[Any], times: Data) -> tuple[bool, bool]:
+    """Whether any test allows for rounding; and, if so, whether all the events pass.
+
+    Such tests are more lenient than the search, which takes the times as exact.
+    """
+    if times.is_unique:
+        return False, False
+    with warnings.catch_warnings():
+        # The tests will say again what applies to the events that stay.
+        warnings.simplefilter("ignore", SkconfWarning)
+        fitted = [clone(test).fit(times) for test in tests]
+    is_rounded = any(test.resolution_ for test in fitted)
+    return is_rounded, is_rounded and not any(test.reject_ for test in fitted)
 
 
 def _unpack(given: Any, shared: dict[str, Any]) -> list[Any]:

@@ -84,17 +84,16 @@ class Requirements(NamedTuple):
     def generous_conditional_limit(self) -> float:
         """A bound on the conditional chi-square's limit, for any number kept.
 
-        By Cantelli's inequality, at most a quarter of the level lies above it. That
-        50 or more draws, four times their share, do so has a chance below 1e-13.
+        By Cantelli's inequality, a draw lies above it with a chance of at most `tail`.
+        By Chernoff's, that `hits` draws do so has a chance below exp(-30).
         """
-        levels = [
-            test.significance_level
-            for test in self.tests
-            if type(test) is ConditionalChiSquareTest
-            and test.significance_level * test.n_simulations >= 50
-        ]
+        tail = 0.0
+        for test in self.tests:
+            if type(test) is ConditionalChiSquareTest:
+                hits = math.floor(test.significance_level * test.n_simulations)
+                tail = max(tail, (hits - math.sqrt(60 * hits)) / test.n_simulations)
         mean = self.n_intervals - 1
-        return mean + math.sqrt(2 * mean * 4 / max(levels)) if levels else math.inf
+        return mean + math.sqrt(2 * mean * (1 / tail - 1)) if tail else math.inf
 
     def passes(self, keep: BoolArray) -> bool:
         """Whether no test rejects the events marked."""

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
 from skconf._calibration import resolve_seed
-from skconf._typing import BoolArray, FloatArray, IntArray
+from skconf._typing import BoolArray, Data, FloatArray, IntArray
 from skconf.catalog._events import Events
 from skconf.decluster._base import CatalogDeclusterer
 from skconf.decluster._requirements import COUNT_TESTS, Requirements
@@ -25,9 +26,9 @@ class ThinningDeclusterer(CatalogDeclusterer):
 
     @abstractmethod
     def _thin(
-        self, goal: Requirements, magnitude: FloatArray, seed: int, n_fixed: int
+        self, goal: Requirements, magnitude: FloatArray, seed: int, times: Data
     ) -> BoolArray:
-        """Which tested events stay, beside the `n_fixed` that mark the period."""
+        """Which tested events stay. `times` also holds those that mark the period."""
 
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         seed = resolve_seed(self.random_state)
@@ -45,7 +46,7 @@ class ThinningDeclusterer(CatalogDeclusterer):
         )
         # Events that mark the period stay, so that the tests see the same period.
         keep = ~tested
-        keep[tested] = self._thin(goal, events.magnitude[tested], seed, int(keep.sum()))
+        keep[tested] = self._thin(goal, events.magnitude[tested], seed, times)
 
         self.pvalues_ = {
             name: test.fit(times[keep]).pvalue_
@@ -61,6 +62,14 @@ class ThinningDeclusterer(CatalogDeclusterer):
 
 
 def with_defaults(estimator: Any, shared: dict[str, Any]) -> Any:
-    """A copy that takes `shared` values for the arguments left at their defaults."""
+    """A copy that takes `shared` values for the arguments left at their defaults.
+
+    In a pipeline, each step does.
+    """
+    if not hasattr(estimator, "get_params"):  # such as "passthrough"
+        return clone(estimator, safe=False)
+    if isinstance(estimator, Pipeline):
+        steps = [(name, with_defaults(step, shared)) for name, step in estimator.steps]
+        return clone(estimator).set_params(steps=steps)
     names = shared.keys() & _left_at_default(estimator)
     return clone(estimator).set_params(**{name: shared[name] for name in names})

@@ -51,7 +51,7 @@ def compare_declusterers(
 
     With the defaults this is Table 1 of Luen and Stark [1]_. Declusterers and tests
     are copied, and take the values given here for any argument that they leave at
-    its default.
+    its default. So do the steps of a pipeline.
 
     Parameters
     ----------

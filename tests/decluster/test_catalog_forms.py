@@ -29,7 +29,7 @@ CLUSTERERS = [*KEEP_THE_LARGEST, GardnerKnopoffDeclusterer("linked")]
 ALL = [
     *CLUSTERERS,
     DeTestDeclusterer(),
-    MaxRetentionDeclusterer(tests=[KolmogorovSmirnovTest()]),
+    MaxRetentionDeclusterer(tests=[KolmogorovSmirnovTest()], time_limit=np.inf),
 ]
 
 

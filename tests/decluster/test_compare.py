@@ -3,7 +3,11 @@ import pytest
 from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_catalog
-from skconf.decluster import GardnerKnopoffDeclusterer, ReasenbergDeclusterer
+from skconf.decluster import (
+    DeTestDeclusterer,
+    GardnerKnopoffDeclusterer,
+    ReasenbergDeclusterer,
+)
 from skconf.exceptions import SkconfWarning
 from skconf.model_selection import compare_declusterers
 from skconf.poisson import ConditionalChiSquareTest, KolmogorovSmirnovTest
@@ -49,6 +53,20 @@ def test_lists_are_named_by_repr_and_pipelines_are_welcome():
     assert table.index[0] == "GardnerKnopoffDeclusterer()"
     assert list(table.columns) == ["n_events", "KolmogorovSmirnovTest()"]
     assert table.n_events.iloc[1] == len(both.fit_transform(DATA.X))
+
+
+def test_the_steps_of_a_pipeline_take_the_shared_arguments():
+    detest = DeTestDeclusterer()
+    table = compare_declusterers(
+        DATA.X,
+        {"bare": detest, "piped": make_pipeline("passthrough", detest)},
+        {"bare": KS, "piped": make_pipeline(None, KS)},
+        interval="20D",
+        time_range=DATA.time_range,
+    )
+    assert table.loc["bare"].tolist() == table.loc["piped"].tolist()
+    assert table["bare"].tolist() == table["piped"].tolist()
+    assert detest.time_range is None and KS.time_range is None
 
 
 def test_detest_is_left_out_where_it_cannot_run():

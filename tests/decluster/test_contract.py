@@ -1,3 +1,5 @@
+import numpy as np
+
 from skconf.datasets import make_catalog
 from skconf.decluster import (
     DeTestDeclusterer,
@@ -26,7 +28,7 @@ class TestDeTest(DeclustererContract):
 
 
 class TestMaxRetention(DeclustererContract):
-    estimator = MaxRetentionDeclusterer(interval="200D")
+    estimator = MaxRetentionDeclusterer(interval="200D", time_limit=np.inf)
 
     def data(self, seed=0):
         return make_catalog(10, random_state=seed).X, None

@@ -15,11 +15,16 @@ def kept(catalog, *args, **params):
     return np.flatnonzero(keep).tolist()
 
 
+@pytest.fixture(scope="module")
+def cases():
+    """Catalogs, with scales for distance and for time."""
+    local = [(crowded(seed), 0.4 + seed / 4, 1.5 - seed / 3) for seed in range(4)]
+    return local + [(global_catalog(0), scale, 1) for scale in (1, 60, 2000)]
+
+
 @pytest.mark.parametrize("window", WINDOWS)
 @pytest.mark.parametrize("method", METHODS)
-def test_against_all_pairs(method, window):
-    cases = [(crowded(seed), 0.4 + seed / 4, 1.5 - seed / 3) for seed in range(4)]
-    cases += [(global_catalog(0), scale, 1) for scale in (1, 60, 2000)]
+def test_against_all_pairs(method, window, cases):
     for catalog, distance_scale, time_scale in cases:
         for foreshocks in (True, False):
             fitted = GardnerKnopoffDeclusterer(

@@ -1,14 +1,17 @@
+import functools
 import itertools
 
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_catalog
 from skconf.decluster import MaxRetentionDeclusterer, _count_model
 from skconf.decluster._corridor import choose_largest, corridor, most_within
 from skconf.decluster._requirements import Requirements
+from skconf.exceptions import ApproximationWarning
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -18,11 +21,16 @@ from skconf.poisson import (
     OmnibusPoissonTest,
 )
 from tests.decluster import naive
-from tests.decluster.catalogs import clustered, events
+from tests.decluster.catalogs import START, clustered, events
 
 MC, CC, BZ = MultinomialChiSquareTest, ConditionalChiSquareTest, BrownZhaoTest
 KS = KolmogorovSmirnovTest
 PERIOD = ("2000-01-01", "2000-10-27")  # 30 intervals
+
+
+def unhurried(*, time_limit=np.inf, **params):
+    """With no deadline, the machine's load cannot change the result."""
+    return MaxRetentionDeclusterer(time_limit=time_limit, **params)
 
 
 def small_catalog(seed):
@@ -52,20 +60,35 @@ def test_corridor_against_every_subset(seed):
     assert list(chosen) == max(rivals, key=lambda subset: magnitude[subset].sum())
 
 
+@functools.cache
+def small_days(seed):
+    return ((small_catalog(seed).time - START) / np.timedelta64(1, "D")).to_numpy()
+
+
+@functools.cache
+def rejects(kind, seed, rows):
+    """The verdict on some rows of a small catalog. Days are quicker to read."""
+    options = {} if kind is KS else {"interval": 10}
+    test = kind(time_range=(0, 300), significance_level=0.3, **options)
+    return test.fit(small_days(seed)[list(rows)]).reject_
+
+
 @pytest.mark.filterwarnings("ignore::skconf.exceptions.VacuousBoundWarning")
 @pytest.mark.parametrize("classes", [[MC], [CC], [BZ], [KS], [CC, BZ, MC, KS]])
 def test_optimum_against_every_subset(classes):
     tests = [test(time_range=PERIOD, significance_level=0.3) for test in classes]
     sizes = []
-    for catalog in map(small_catalog, range(3)):
+    for seed in range(3):
+        catalog = small_catalog(seed)
 
-        def passes(rows, times=catalog.time.array):
-            return not any(test.fit(times[rows]).reject_ for test in tests)
+        def passes(rows, seed=seed):
+            return not any(rejects(kind, seed, tuple(rows)) for kind in classes)
 
-        fitted = MaxRetentionDeclusterer(tests=tests).fit(catalog)
+        fitted = unhurried(tests=tests).fit(catalog)
         sizes.append(naive.most_that_pass(len(catalog), passes))
         assert fitted.keep_.sum() == fitted.upper_bound_ == sizes[-1]
-        assert fitted.is_optimal_ and passes(fitted.keep_)
+        assert fitted.is_optimal_
+        assert not any(test.fit(catalog[fitted.keep_]).reject_ for test in tests)
     assert min(sizes) < 9
 
 
@@ -102,7 +125,7 @@ def test_generous_limits_are_no_stricter_than_the_tests(n_kept, n_intervals):
 
 def test_histogram_is_chosen_afresh_if_the_first_cannot_be_placed(monkeypatch):
     catalog = make_catalog(20, productivity=0.1).X
-    declusterer = MaxRetentionDeclusterer(interval="100D")
+    declusterer = unhurried(interval="100D")
     expected = declusterer.fit(catalog).upper_bound_
     build = _count_model.Histogram
     monkeypatch.setattr(
@@ -114,23 +137,77 @@ def test_histogram_is_chosen_afresh_if_the_first_cannot_be_placed(monkeypatch):
 def test_a_catalog_that_passes_stays_whole():
     catalog = make_catalog(200, productivity=0).X
     assert min(OmnibusPoissonTest().fit(catalog).pvalues_.values()) > 0.05
-    assert MaxRetentionDeclusterer().fit(catalog).keep_.all()
+    assert unhurried().fit(catalog).keep_.all()
 
 
 def test_an_omnibus_is_passed_at_its_divided_level():
     catalog = make_catalog(20, productivity=0.1).X
-    each = MaxRetentionDeclusterer(interval="100D", significance_level=0.0125)
+    each = unhurried(interval="100D", significance_level=0.0125)
     omnibus = OmnibusPoissonTest(interval="100D")
-    kept = MaxRetentionDeclusterer(tests=omnibus).fit_transform(catalog)
+    kept = unhurried(tests=omnibus).fit_transform(catalog)
     assert not hasattr(omnibus, "pvalue_")
     assert not omnibus.fit(kept).reject_
     assert len(kept) == each.fit(catalog).upper_bound_
 
 
+@pytest.mark.parametrize("time_range", [None, ("2000", "2020")])
+def test_each_test_passes_after_it_in_a_pipeline(time_range):
+    catalog = make_catalog(15, productivity=0.1).X
+    options = {"interval": "100D", "time_range": time_range}
+    pipeline = make_pipeline(unhurried(**options), OmnibusPoissonTest(**options))
+    declusterer, omnibus = pipeline.fit(catalog)
+    assert declusterer.is_optimal_ and not declusterer.keep_.all()
+    assert omnibus.pvalues_ == declusterer.pvalues_
+    assert min(omnibus.pvalues_.values()) > 0.05
+
+
+def test_another_seed_passes_with_the_default_seed_too():
+    catalog = make_catalog(15, productivity=0.1).X
+    options = {"interval": "100D", "n_simulations": 39}
+    for seed in range(1, 7):
+        kept = unhurried(tests=[CC(**options)], random_state=seed).fit_transform(
+            catalog
+        )
+        assert not CC(**options).fit(kept).reject_
+        assert not CC(**options, random_state=seed).fit(kept).reject_
+
+
+def test_no_false_proof_where_the_tests_allow_for_rounding():
+    test = KS(time_range=("2000-01-01", "2000-01-21"))
+    even = events(np.repeat(np.arange(20), 50))
+    assert not test.fit(even).reject_ and test.nominal_pvalue_ < 0.05
+    fitted = unhurried(tests=[test]).fit(even)
+    assert fitted.keep_.all() and fitted.is_optimal_ and fitted.upper_bound_ == 1000
+
+    uneven = events(np.r_[np.repeat(np.arange(20), 3), np.full(30, 2)])
+    with pytest.warns(ApproximationWarning, match="more events might pass"):
+        fitted = unhurried(tests=[test]).fit(uneven)
+    assert not fitted.is_optimal_ and not test.fit(uneven[fitted.keep_]).reject_
+    one_more = fitted.keep_.copy()
+    one_more[np.argmin(one_more)] = True
+    assert not test.fit(uneven[one_more]).reject_
+    assert one_more.sum() <= fitted.upper_bound_
+
+
+def test_a_solve_that_the_clock_stops_ends_the_search(monkeypatch):
+    # Going on by another route could prove other events best than a fast machine does.
+    solve, calls = _count_model._solve, itertools.count()
+
+    def late_once(model, wanted, budget):
+        return solve(
+            model, wanted, budget if next(calls) else budget._replace(deadline=0)
+        )
+
+    monkeypatch.setattr(_count_model, "_solve", late_once)
+    with pytest.warns(ConvergenceWarning, match="time_limit"):
+        fitted = unhurried(interval="100D").fit(make_catalog(15, productivity=0.1).X)
+    assert not fitted.is_optimal_ and next(calls) == 1
+
+
 def test_out_of_time_it_still_passes_and_says_so():
     catalog = clustered()
     with pytest.warns(ConvergenceWarning, match="time_limit"):
-        fitted = MaxRetentionDeclusterer(time_limit=1e-9).fit(catalog)
+        fitted = unhurried(time_limit=1e-9).fit(catalog)
     assert not fitted.is_optimal_
     assert 100 < fitted.keep_.sum() < fitted.upper_bound_
     assert min(OmnibusPoissonTest().fit(catalog[fitted.keep_]).pvalues_.values()) > 0.05
@@ -148,14 +225,14 @@ def test_out_of_time_it_still_passes_and_says_so():
 )
 def test_bad_tests_are_named(tests, message):
     with pytest.raises(ValueError, match=message):
-        MaxRetentionDeclusterer(tests=tests).fit(small_catalog(0))
+        unhurried(tests=tests).fit(small_catalog(0))
 
 
 def test_nothing_passes():
     with pytest.raises(ValueError, match="No events that pass"):
-        MaxRetentionDeclusterer(time_range=("2000", "2010")).fit(events([1, 2, 3]))
+        unhurried(time_range=("2000", "2010")).fit(events([1, 2, 3]))
 
 
 def test_size_limit():
     with pytest.raises(ValueError, match="past the limit of 20,000"):
-        MaxRetentionDeclusterer().fit(events(np.arange(20_001)))
+        unhurried().fit(events(np.arange(20_001)))

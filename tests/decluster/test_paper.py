@@ -1,5 +1,6 @@
 """Southern California, M >= 3.8, 1932-1971: the input of Luen and Stark's Table 1."""
 
+import numpy as np
 import pytest
 
 from skconf.decluster import (
@@ -78,7 +79,7 @@ def test_detest(catalog):
 
 def test_max_retention(catalog):
     # With no deadline, the machine's load cannot change the result.
-    fitted = MaxRetentionDeclusterer(time_range=PAPER_PERIOD, time_limit=1e6)
+    fitted = MaxRetentionDeclusterer(time_range=PAPER_PERIOD, time_limit=np.inf)
     kept = fitted.fit_transform(catalog)
     assert 770 <= len(kept) == fitted.upper_bound_ < 790
     assert smallest_pvalue(kept) > 0.05
