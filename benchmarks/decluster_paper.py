@@ -4,7 +4,11 @@ import time
 
 from benchmarks._tools import SHARED_DATA, print_table
 from skconf.catalog import read_catalog
-from skconf.decluster import GardnerKnopoffDeclusterer, MaxRetentionDeclusterer
+from skconf.decluster import (
+    DeTestDeclusterer,
+    GardnerKnopoffDeclusterer,
+    MaxRetentionDeclusterer,
+)
 from skconf.model_selection import compare_declusterers
 from skconf.poisson import ConditionalChiSquareTest, KolmogorovSmirnovTest
 
@@ -34,11 +38,21 @@ def retention(catalog, name):
     }
 
 
+def detest(catalog, magnitude, n_seeds):
+    catalog = catalog[catalog.magnitude >= magnitude]
+    kept = [
+        DeTestDeclusterer(time_range=PERIOD, random_state=seed).fit(catalog).keep_.sum()
+        for seed in range(n_seeds)
+    ]
+    return {"M": magnitude, "seeds": n_seeds, "fewest": min(kept), "most": max(kept)}
+
+
 def main():
     catalog = read_catalog(SHARED_DATA / "scec_1932_2010_m3.8.csv")
     catalog = catalog[catalog.time < PERIOD[1]]
     print_table("Maximum retention", [retention(catalog, name) for name in TESTS])
     print_comparison("By the definitions", catalog)
+    print_table("deTest", [detest(catalog, 3.8, 100), detest(catalog, 4.0, 1)])
     in_miles = {
         name: GardnerKnopoffDeclusterer(
             method, distance_scale=1.609344, remove_foreshocks=False
