@@ -63,10 +63,9 @@ def test_imports_point_down():
 
 
 def test_import_loads_nothing_heavy():
-    code = "import sys, skconf; print(*{'numba', 'ortools', 'matplotlib'} & set(sys.modules))"
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
-    )
+    code = "import sys, skconf; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"numba", "ortools", "matplotlib"}.isdisjoint(loaded)
 
 
 def test_every_name_is_in_the_package_and_in_its_subpackage():
@@ -74,7 +73,7 @@ def test_every_name_is_in_the_package_and_in_its_subpackage():
     exported = {}
     for module in (importlib.import_module(f"skconf.{part}") for part in parts):
         exported |= {name: getattr(module, name) for name in module.__all__}
-    assert PUBLIC == {k: v for k, v in exported.items() if not k.startswith("Base")}
+    assert {k: v for k, v in exported.items() if not k.startswith("Base")} == PUBLIC
 
 
 def test_every_name_is_in_the_api_reference():

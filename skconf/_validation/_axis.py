@@ -30,7 +30,7 @@ class Axis(TypedDict):
 def read_axis(X: Data, name: str = "X") -> tuple[FloatArray, Axis]:
     """Read the column to fit, as a fresh float array, and the axis it lies on."""
     column = as_column(X, name)
-    axis = Axis(kind=_kind_of(column), origin=0, zone=None)
+    axis = Axis(kind=kind_of(column), origin=0, zone=None)
     if isinstance(column, pd.DatetimeIndex):
         first = int(column.asi8.min()) // _TICKS_PER_SECOND[column.unit]
         axis["origin"], axis["zone"] = first, column.tz
@@ -46,15 +46,15 @@ def on_axis(
     zone are taken to be in the zone of the data.
     """
     if axis["kind"] != "number":
-        X = _parse_text(X, axis["kind"], name)
+        X = parse_text(X, axis["kind"], name)
     column = as_column(X, name, allow_infinite=allow_infinite)
-    if _kind_of(column) != axis["kind"]:
+    if kind_of(column) != axis["kind"]:
         raise ValueError(
-            f"{name} holds {_kind_of(column)}s, but the data are {axis['kind']}s. "
+            f"{name} holds {kind_of(column)}s, but the data are {axis['kind']}s. "
             f"Pass {name} as {axis['kind']}s too."
         )
     if isinstance(column, pd.DatetimeIndex):
-        column = _in_zone(column, axis["zone"], name)
+        column = in_zone(column, axis["zone"], name)
     return _to_floats(column, axis)
 
 
@@ -108,7 +108,7 @@ def from_axis(values: Any, axis: Axis) -> Any:
     return times if zone is None else times.tz_localize("UTC").tz_convert(zone)
 
 
-def _kind_of(column: Column) -> Kind:
+def kind_of(column: Column) -> Kind:
     if isinstance(column, np.ndarray):
         return "number"
     return "datetime" if isinstance(column, pd.DatetimeIndex) else "duration"
@@ -133,7 +133,7 @@ def _end_on_axis(value: Any, open_end: float, axis: Axis, name: str) -> float:
     return float(on_axis([value], axis, name, allow_infinite=True)[0])
 
 
-def _parse_text(X: Data, kind: Kind, name: str) -> Data:
+def parse_text(X: Data, kind: Kind, name: str) -> Data:
     items = [X] if isinstance(X, str) else X
     if not isinstance(items, list | tuple):
         return X
@@ -161,7 +161,7 @@ def _parse_duration(text: str) -> pd.Timedelta:
     return pd.Timedelta(text)
 
 
-def _in_zone(
+def in_zone(
     times: pd.DatetimeIndex, zone: datetime.tzinfo | None, name: str
 ) -> pd.DatetimeIndex:
     if times.tz is not None and zone is None:

@@ -49,7 +49,7 @@ from skconf.intensity._record import (
 )
 from skconf.intensity._score import Smoothing, least_squares_score
 from skconf.intensity._sets import Profile, Rule, kernel_set, partition_set
-from skconf.plotting._intensity import IntensityDisplay
+from skconf.plotting import IntensityDisplay
 
 # List these before an interval: numpy's timedelta64 passes for a number, then fails.
 _DURATION = [str, datetime.timedelta, np.timedelta64]
@@ -175,6 +175,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     array([0.45, 1.  ])
     """
 
+    _quantity = "rate as a share of the peak rate"
     _parameter_constraints = {
         "method": [StrOptions({"partition", "kernel"})],
         "period": [*_DURATION, POSITIVE, None],

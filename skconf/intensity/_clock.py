@@ -14,8 +14,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from skconf._typing import Data, FloatArray
-from skconf._validation import Axis, as_column, length_on_axis, range_on_axis
-from skconf._validation._axis import Kind, _in_zone, _kind_of, _parse_text
+from skconf._validation import (
+    Axis,
+    Kind,
+    as_column,
+    in_zone,
+    kind_of,
+    length_on_axis,
+    parse_text,
+    range_on_axis,
+)
 from skconf.intensity._calendar import (
     DAY,
     FIRST_MONDAY,
@@ -52,7 +60,7 @@ def read_events(X: Data, period: Any, leap_day: bool) -> tuple[Instants, Clock]:
     column = as_column(X)
     events = np.sort(_as_instants(column))
     clock = Clock(
-        kind=_kind_of(column),
+        kind=kind_of(column),
         zone=getattr(column, "tz", None),
         calendar=None,
         periodic=period is not None,
@@ -135,15 +143,15 @@ def _read_end(value: Any, on_axis: float, clock: Clock) -> float:
 def read_instants(X: Data, clock: Clock, name: str = "X") -> Instants:
     """Values of the same kind as the fitted events, in their own order."""
     if clock["kind"] != "number":
-        X = _parse_text(X, clock["kind"], name)
+        X = parse_text(X, clock["kind"], name)
     column = as_column(X, name)
-    if _kind_of(column) != clock["kind"]:
+    if kind_of(column) != clock["kind"]:
         raise ValueError(
-            f"{name} holds {_kind_of(column)}s, but the data are {clock['kind']}s. "
+            f"{name} holds {kind_of(column)}s, but the data are {clock['kind']}s. "
             f"Pass {name} as {clock['kind']}s too."
         )
     if isinstance(column, pd.DatetimeIndex):
-        column = _in_zone(column, clock["zone"], name)
+        column = in_zone(column, clock["zone"], name)
     return _as_instants(column)
 
 
@@ -156,7 +164,7 @@ def read_positions(X: Data, clock: Clock) -> FloatArray:
     if clock["kind"] == "datetime" and clock["periodic"]:
         if clock["calendar"] == "day":
             X = _times_of_day_as_durations(X)
-        X = as_column(_parse_text(X, "datetime", "X"))
+        X = as_column(parse_text(X, "datetime", "X"))
         if isinstance(X, pd.TimedeltaIndex):
             return (microseconds(X) % clock["length"]).astype(float)
     return positions(read_instants(X, clock), clock)

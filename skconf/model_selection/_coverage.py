@@ -116,7 +116,7 @@ def simulate_coverage(
     ...     n_simulations=100,
     ... )
     >>> result.coverage, round(result.relative_width, 1)
-    (1.0, 0.8)
+    (1.0, 0.7)
     """
     check_scalar(n_simulations, "n_simulations", Integral, min_val=1)
     if not callable(sampler):

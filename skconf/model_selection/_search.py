@@ -92,8 +92,8 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         self,
         estimator: Any,
         param_grid: Any,
-        n_jobs: int | None = None,
         *,
+        n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
         self.estimator = estimator

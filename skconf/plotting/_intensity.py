@@ -49,7 +49,7 @@ class IntensityDisplay:
 
     Examples
     --------
-    >>> from skconf.plotting._intensity import IntensityDisplay
+    >>> from skconf.plotting import IntensityDisplay
     >>> display = IntensityDisplay([0, 1, 2, 3], [4, 30, 9], [1], [2]).plot()
     >>> len(display.spans_)
     1

@@ -48,7 +48,7 @@ class NullDistributionDisplay:
     Examples
     --------
     >>> import numpy as np
-    >>> from skconf.plotting._null_distribution import NullDistributionDisplay
+    >>> from skconf.plotting import NullDistributionDisplay
     >>> draws = np.random.default_rng(0).chisquare(3, 999)
     >>> display = NullDistributionDisplay(9.0, draws, pvalue=0.03).plot()
     >>> display.line_.get_label()
@@ -188,7 +188,7 @@ class PValueDisplay:
 
     Examples
     --------
-    >>> from skconf.plotting._null_distribution import PValueDisplay
+    >>> from skconf.plotting import PValueDisplay
     >>> PValueDisplay({"first": 0.3, "second": 0.004}).plot().line_.get_label()
     'level of each test: 5% / 2'
     """

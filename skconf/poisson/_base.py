@@ -11,7 +11,7 @@ import pandas as pd
 
 from skconf.base import BaseTest
 from skconf.exceptions import VacuousBoundWarning
-from skconf.plotting._null_distribution import NullDistributionDisplay
+from skconf.plotting import NullDistributionDisplay
 
 PERIOD_CONSTRAINTS: dict[str, list[Any]] = {
     "interval": [str, Real, datetime.timedelta, np.timedelta64],

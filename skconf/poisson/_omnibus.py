@@ -9,7 +9,7 @@ from sklearn.base import clone
 from skconf._calibration import resolve_seed
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
-from skconf.plotting._null_distribution import PValueDisplay
+from skconf.plotting import PValueDisplay
 from skconf.poisson._base import PERIOD_CONSTRAINTS
 from skconf.poisson._counts import (
     BrownZhaoTest,

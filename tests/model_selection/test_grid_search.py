@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning
 RNG = np.random.default_rng(0)
 EXPONENTIAL = RNG.exponential(size=(1000, 1))
 HUMP = np.sort(RNG.beta(6, 6, size=(1500, 1)), axis=0)
-# Exponential only above its upper fifth, so a long tail is biased and a short one noisy.
+# Exponential only in its upper fifth: a long tail is biased, and a short one noisy.
 BENT = np.where(EXPONENTIAL > 1.6, EXPONENTIAL, 1.6 + 0.05 * (EXPONENTIAL - 1.6))
 
 CASES = {

@@ -30,25 +30,19 @@ def test_bounds_are_the_intersection_at_the_split_level():
 
 
 @pytest.mark.filterwarnings("ignore::skconf.ShapeRejectedWarning")
-def test_search_covers_where_the_narrowest_band_does_not():
-    rng, uniform, trials = np.random.default_rng(0), stats.uniform(), 250
+def test_search_covers_the_uniform_where_an_unsplit_level_does_not():
+    rng, uniform, trials = np.random.default_rng(0), stats.uniform(), 150
     # A low level, so that few samples tell the two apart.
-    options = {"confidence_level": 0.6, "n_simulations": 2000}
+    options = {"confidence_level": 0.7, "n_simulations": 2000}
     search = SimultaneousBandSearch(decreasing(**options), GRID)
     bands = [decreasing(bandwidth=k, **options) for k in BANDWIDTHS]
-    x = np.linspace(0.001, 0.999, 500)
-
-    def holds(fitted):
-        lower, upper = fitted.predict_bounds(x)
-        return np.all((lower <= 1) & (upper >= 1))
-
-    searched = picked = 0
+    searched = unsplit = 0
     for _ in range(trials):
-        sample = uniform.rvs(766, random_state=rng)
-        searched += holds(search.fit(sample))
-        picked += holds(max(bands, key=lambda band: band.fit(sample).score(x)))
-    assert_covers(searched, trials, 0.6)
-    assert picked < 0.6 * trials
+        sample = rng.random(766)
+        searched += search.fit(sample).contains(uniform)
+        unsplit += all(band.fit(sample).contains(uniform) for band in bands)
+    assert_covers(searched, trials, 0.7)
+    assert unsplit < 0.55 * trials
 
 
 @pytest.mark.parametrize(

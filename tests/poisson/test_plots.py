@@ -6,7 +6,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_catalog
-from skconf.plotting._null_distribution import NullDistributionDisplay
+from skconf.plotting import NullDistributionDisplay
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
