@@ -18,8 +18,13 @@ def dates_of(X: Data) -> pd.DatetimeIndex | None:
     index = getattr(X, "index", None)
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
-    if isinstance(index, pd.Index) and index.dtype.kind == "M":
+    if not isinstance(index, pd.Index):
+        return None
+    if index.dtype.kind == "M":
         return pd.DatetimeIndex(index)
+    # Python's own dates, as grouping by `.dt.date` leaves them.
+    if index.inferred_type in ("date", "datetime"):
+        return pd.to_datetime(index, utc=getattr(index[0], "tzinfo", None) is not None)
     return None
 
 
@@ -34,11 +39,7 @@ def yearly_rate(X: Data, rows: Any = slice(None)) -> float | None:
         return float(stated["per_year"])
     if dates.hasnans or dates.min() == dates.max():
         return math.nan
-    # One value a year, perhaps with years missing: the days within do not matter.
-    steps = np.diff(np.sort(dates.year))
-    if steps.min() == 1 and np.median(steps) == 1:
-        return 1.0
-    return len(dates) / record_years(dates)
+    return 1.0 if _is_yearly(dates) else len(dates) / record_years(dates)
 
 
 def state_rate(series: pd.Series, per_year: float) -> pd.Series:
@@ -52,3 +53,13 @@ def record_years(dates: pd.DatetimeIndex) -> float:
     gaps = np.diff(np.sort(read_axis(dates)[0]))
     longest = max(DAYS_PER_YEAR, 20 * float(np.median(gaps[gaps > 0])))
     return float(len(dates) * gaps[gaps <= longest].mean() / DAYS_PER_YEAR)
+
+
+def _is_yearly(dates: pd.DatetimeIndex) -> bool:
+    """Whether there is one date a year, perhaps with some years missing.
+
+    The years may start in any month, as water years do.
+    """
+    months = np.sort(12 * dates.year.to_numpy() + dates.month.to_numpy())
+    steps = (np.diff((months - start) // 12) for start in range(12))
+    return any(step.min() == 1 and np.median(step) == 1 for step in steps)

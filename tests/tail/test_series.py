@@ -123,3 +123,20 @@ def test_dates_that_span_no_time():
 def test_mistakes_are_named(daily, call, message):
     with pytest.raises(ValueError, match=message):
         call(daily)
+
+
+def test_water_year_peaks_with_missing_years_come_once_a_year(rng):
+    starts = pd.date_range("1940-10-01", periods=80, freq="YS-OCT")
+    dates = starts + pd.to_timedelta(rng.integers(0, 300, 80), "D")
+    peaks = pd.Series(rng.exponential(size=80), dates).drop(dates[20:35])
+    assert TailQuantileUCB("order").fit(peaks).observations_per_year_ == 1
+
+
+@pytest.mark.parametrize("kind", ["date", "datetime"])
+def test_an_index_of_python_dates_counts_in_years(kind, rng):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    index = pd.Index(days.date if kind == "date" else list(days), dtype=object)
+    daily = pd.Series(rng.exponential(size=len(days)), index)
+    rate = TailQuantileUCB("order").fit(daily).observations_per_year_
+    assert rate == pytest.approx(365.2425)
+    assert len(block_maxima(daily)) == 3
