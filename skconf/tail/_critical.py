@@ -6,12 +6,14 @@ The draws are fitted models, which do not depend on p, so one set serves every p
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from skconf._calibration import _cache, draws_for_level, simulate
-from skconf._typing import FloatArray
+from skconf._typing import FloatArray, IntArray
 from skconf.tail._design import POWER_METHODS, Design
 from skconf.tail._model import MAXIMUM, extrapolate, fit_tails, to_model_axis
 from skconf.tail._reference import quantiles
@@ -64,13 +66,34 @@ def interpolate(critical: FloatArray, reach: FloatArray) -> FloatArray:
     return np.where(np.abs(values) > _HUGE / 2, np.copysign(np.inf, values), values)
 
 
+@lru_cache(maxsize=1024)
+def simulated_ranks(design: Design) -> IntArray:
+    """Which of the largest values to draw, counted from 1.
+
+    Past the tail, values count only through the two sums that fix the power. Far from
+    both ends of the sample their terms change slowly, so most ranks can be skipped.
+    """
+    ranks = list(range(1, design.tail_size + 1))
+    while (last := ranks[-1]) < design.power_size:
+        stride = max(min(last, design.n - last) // 16, 1)
+        ranks.append(min(last + stride, design.power_size))
+    return np.array(ranks)
+
+
 def largest_exponentials(
-    rng: np.random.Generator, size: int, n: int, count: int
+    rng: np.random.Generator, size: int, n: int, ranks: IntArray
 ) -> FloatArray:
-    """Rows of the `count` largest of n exponentials, at a cost free of n (Renyi)."""
-    steps = rng.standard_exponential((size, count)) / np.arange(count, 0, -1)
-    steps[:, 0] = -np.log(rng.beta(count, n - count + 1, size))
-    return np.cumsum(steps, axis=1)[:, ::-1]
+    """Rows of n exponentials' values at `ranks`, at a cost free of n (Renyi)."""
+    upwards = ranks[::-1]
+    steps = rng.standard_exponential((size, len(ranks)))
+    # Spacing i is exponential over i. Across a stride, 1 / i is all but constant.
+    strides = -np.diff(upwards)
+    wide = np.flatnonzero(strides > 1)
+    steps[:, wide + 1] = rng.standard_gamma(strides[wide], (size, len(wide)))
+    steps *= np.append(1, -np.diff(special.digamma(upwards)) / strides)
+    steps[:, 0] = -np.log(rng.beta(ranks[-1], n - ranks[-1] + 1, size))
+    # The steps that follow are faster on rows that run forwards in memory.
+    return np.cumsum(steps, axis=1)[:, ::-1].copy()
 
 
 def _calibrate(
@@ -86,7 +109,7 @@ def _calibrate(
     copies = Counter(designs)
     # Samples of one size pool their pivots. They share a power, so count few.
     n_replicates = math.ceil(n_simulations / min(3, *copies.values()))
-    width = len(designs) * max(design.depth for design in designs)
+    width = len(designs) * max(len(simulated_ranks(design)) for design in copies)
     _check_cost(n_replicates, width, len(designs) * len(tables))
     draws = simulate(
         _draw_fits,
@@ -133,14 +156,20 @@ def _draw_fits(
     tables: tuple[bytes, ...],
 ) -> FloatArray:
     """Shape (size, laws, samples, 5); NaN where a power transform is impossible."""
-    exponentials = [largest_exponentials(rng, size, d.n, d.depth) for d in designs]
+    ranks = [simulated_ranks(design) for design in designs]
+    exponentials = [
+        largest_exponentials(rng, size, design.n, own)
+        for design, own in zip(designs, ranks, strict=True)
+    ]
     fits = np.full((size, len(tables), len(designs), 5), np.nan)
     for index, table in enumerate(tables):
         tops = [quantiles(table, z) for z in exponentials]
         usable: Any = slice(None)
         if method in POWER_METHODS and any(top[:, -1].min() <= 0 for top in tops):
             usable = np.all([top[:, -1] > 0 for top in tops], axis=0)
-        fits[usable, index] = fit_tails(method, [top[usable] for top in tops], designs)
+        fits[usable, index] = fit_tails(
+            method, [top[usable] for top in tops], designs, ranks
+        )
     return fits
 
 

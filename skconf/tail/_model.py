@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skconf._typing import FloatArray
+from skconf._typing import FloatArray, IntArray
 from skconf.tail._design import POWER_METHODS, QUADRATIC_METHODS, Design
 from skconf.tail._power import box_cox, inverse_box_cox, shared_power
 from skconf.tail._quadratic import (
@@ -24,16 +24,24 @@ POWER, MAXIMUM, ANCHOR, SLOPE, CURVATURE = range(5)
 
 
 def fit_tails(
-    method: str, tops: Sequence[FloatArray], designs: Sequence[Design]
+    method: str,
+    tops: Sequence[FloatArray],
+    designs: Sequence[Design],
+    ranks: Sequence[IntArray] | None = None,
 ) -> FloatArray:
     """Fit each sample's descending values, a row a replicate.
 
-    The result has shape (replicates, samples, 5).
+    The result has shape (replicates, samples, 5). Simulated samples come with the
+    `ranks` of their columns, which skip none within the tail size.
     """
     fits = np.zeros((len(tops[0]), len(tops), 5))
     if method in POWER_METHODS:
-        used = [top[:, : d.power_size] for top, d in zip(tops, designs, strict=True)]
-        fits[:, :, POWER] = shared_power(used)[:, None]
+        counts = [design.power_size for design in designs]
+        if ranks is not None:
+            ranks = [own[own <= m] for own, m in zip(ranks, counts, strict=True)]
+            counts = [len(own) for own in ranks]
+        used = [top[:, :count] for top, count in zip(tops, counts, strict=True)]
+        fits[:, :, POWER] = shared_power(used, ranks)[:, None]
     for k, (top, (n, m, _)) in enumerate(zip(tops, designs, strict=True)):
         fit = fits[:, k].T
         fit[MAXIMUM] = top[:, 0]
@@ -62,7 +70,10 @@ def extrapolate(
         return estimate, np.broadcast_to(a, estimate.shape)
     n, m, _ = design
     c1, c2, c3 = variance_constants(n, m, reach)
-    scale = np.sqrt((c1 * a + c2 * b) * a + c3 * b * b)
+    # In this unit the squares neither overflow nor vanish.
+    unit = np.abs(a) + np.abs(b)
+    x, y = a / unit, b / unit
+    scale = unit * np.sqrt((c1 * x + c2 * y) * x + c3 * y * y)
     return estimate + curvature_reach(n, m, reach) * b, scale
 
 

@@ -10,6 +10,7 @@ from skconf._typing import FloatArray, IntArray
 _MAX_STEPS = 200
 # Newton's error after a step of this relative size is about its square.
 _LAST_STEP = 1e-6
+_LAST_SIMULATED_STEP = 2e-2
 
 
 def box_cox(log_ratio: FloatArray, power: FloatArray) -> FloatArray:
@@ -26,31 +27,47 @@ def inverse_box_cox(value: FloatArray, power: float) -> FloatArray:
     return np.exp(special.log1p(np.maximum(power * value, -1)) / power)
 
 
-def shared_power(tops: Sequence[FloatArray]) -> FloatArray:
+def shared_power(
+    tops: Sequence[FloatArray], ranks: Sequence[IntArray] | None = None
+) -> FloatArray:
     """For each replicate, the power that solves equation 2.16, or 0 if none does.
 
     `tops` has an array for each sample: a row of descending positive values for
     each replicate. The equation asks that the excesses over the last value have an
     exponential's ratio of mean square to squared mean, on average over samples.
+
+    Simulated samples come with the `ranks` of their columns, which may skip some.
+    Their sums are taken by the trapezoid rule, and their powers to three digits.
     """
-    sizes = np.array([top.shape[1] for top in tops])
+    tolerance = _LAST_STEP if ranks is None else _LAST_SIMULATED_STEP
+    if ranks is None:
+        ranks = [np.arange(1, top.shape[1] + 1) for top in tops]
+    sizes = np.array([own[-1] for own in ranks])
     # Zeros pad the shorter samples, and add nothing to any sum.
-    excess = np.zeros((len(tops[0]), len(tops), sizes.max() - 1))
-    for k, top in enumerate(tops):
-        excess[:, k, : sizes[k] - 1] = np.log(top[:, :-1] / top[:, -1:])
+    weights = np.zeros((len(tops), max(map(len, ranks)) - 1))
+    excess = np.zeros((len(tops[0]), *weights.shape))
+    for k, (top, own) in enumerate(zip(tops, ranks, strict=True)):
+        weights[k, : len(own) - 1] = (own[1:] - np.append(0, own[:-2])) / 2
+        np.log(top[:, :-1] / top[:, -1:], out=excess[:, k, : len(own) - 1])
     # In this unit the iteration is the same for Y and for any a Y^b.
     unit = excess[:, :, 0].max(axis=1)
     excess /= unit[:, None, None]
 
-    gap, slope = _gap_and_slope(excess, excess * excess / 2, sizes)
+    gap, slope = _gap_and_slope(excess, excess * excess / 2, weights, sizes)
     rows = np.flatnonzero(gap < -1e-7)
     power = np.zeros(len(excess))
     start = np.minimum(-gap[rows] / np.maximum(slope[rows], 1e-100), 50)
-    power[rows] = _newton(excess[rows], sizes, start)
+    power[rows] = _newton(excess[rows], weights, sizes, start, tolerance)
     return power / unit
 
 
-def _newton(excess: FloatArray, sizes: FloatArray, start: FloatArray) -> FloatArray:
+def _newton(
+    excess: FloatArray,
+    weights: FloatArray,
+    sizes: IntArray,
+    start: FloatArray,
+    tolerance: float,
+) -> FloatArray:
     """Newton's method, kept inside a bracket, on the rows not yet solved."""
     roots, power = start.copy(), start
     rows: IntArray = np.arange(len(start))
@@ -63,14 +80,14 @@ def _newton(excess: FloatArray, sizes: FloatArray, start: FloatArray) -> FloatAr
         np.exp(raised, out=raised)
         derivative = raised * excess
         raised -= np.exp(-largest)
-        gap, slope = _gap_and_slope(raised, derivative, sizes)
+        gap, slope = _gap_and_slope(raised, derivative, weights, sizes)
 
         low, high = np.where(gap < 0, power, low), np.where(gap < 0, high, power)
         step = power - gap / np.maximum(slope, 1e-100)
         ceiling = np.minimum(high, 8 * power)
         step = np.where((low <= step) & (step <= ceiling), step, (low + ceiling) / 2)
         roots[rows] = step
-        going = np.abs(step - power) > _LAST_STEP * np.maximum(power, 0.01)
+        going = np.abs(step - power) > tolerance * np.maximum(power, 0.01)
         if not going.any():
             break
         power = step
@@ -81,13 +98,15 @@ def _newton(excess: FloatArray, sizes: FloatArray, start: FloatArray) -> FloatAr
 
 
 def _gap_and_slope(
-    values: FloatArray, derivative: FloatArray, sizes: FloatArray
+    values: FloatArray, derivative: FloatArray, weights: FloatArray, sizes: IntArray
 ) -> tuple[FloatArray, FloatArray]:
     """log(mean moment ratio / 2), and its derivative given that of the values."""
-    total = values.sum(axis=2)
-    squares = np.einsum("rki,rki->rk", values, values)
-    cross = np.einsum("rki,rki->rk", values, derivative)
+    weighted = values * weights
+    total = np.einsum("rki->rk", weighted)
+    squares = np.einsum("rki,rki->rk", weighted, values)
+    cross = np.einsum("rki,rki->rk", weighted, derivative)
+    drift = np.einsum("rki,ki->rk", derivative, weights)
     ratio = sizes * squares / total**2
-    change = 2 * ratio * (cross / squares - derivative.sum(axis=2) / total)
+    change = 2 * ratio * (cross / squares - drift / total)
     summed = ratio.sum(axis=1)
     return np.log(summed / (2 * len(sizes))), change.sum(axis=1) / summed

@@ -16,6 +16,7 @@ from skconf._typing import FloatArray
 
 # Where the quantiles are tabulated, in z = log(1/p).
 _Z = np.geomspace(1e-9, 150, 4096)
+_LOG_STEP = math.log(_Z[1] / _Z[0])
 _EXPONENTIAL = _Z.tobytes()
 
 
@@ -37,7 +38,13 @@ def quantiles(table: bytes, z: Any) -> FloatArray:
     if table == _EXPONENTIAL:
         return np.asarray(z)
     values = np.frombuffer(table)
-    return np.interp(z, _Z[: len(values)], values, right=np.inf)
+    nodes = _Z[: len(values)]
+    slopes = np.append(np.diff(values) / np.diff(nodes), 0)
+    # The nodes are geometric, so no search is needed: much faster than np.interp.
+    inside = np.clip(z, nodes[0], nodes[-1])
+    index = (np.log(inside / nodes[0]) / _LOG_STEP).astype(np.intp)
+    found = values.take(index) + slopes.take(index) * (inside - nodes.take(index))
+    return np.where(z > nodes[-1], np.inf, found)
 
 
 def decile_heaviness(table: bytes) -> float:

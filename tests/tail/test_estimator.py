@@ -120,9 +120,9 @@ def test_power_methods_follow_any_power(method, exponent):
 def test_one_set_of_draws_serves_every_p_and_its_size_is_free_of_n(monkeypatch):
     drawn, draw = [], _critical.largest_exponentials
 
-    def record(rng, size, n, count):
-        drawn.append(size * count)
-        return draw(rng, size, n, count)
+    def record(rng, size, n, ranks):
+        drawn.append((size, len(ranks)))
+        return draw(rng, size, n, ranks)
 
     monkeypatch.setattr(_critical, "largest_exponentials", record)
     clear_cache()
@@ -130,7 +130,9 @@ def test_one_set_of_draws_serves_every_p_and_its_size_is_free_of_n(monkeypatch):
         for level in (0.9, 0.9, 0.95):
             model = fit(make_floods(n).X, confidence_level=level)
             model.predict_bounds(np.geomspace(1e-3, 1e-7, 100))
-        assert sum(drawn) == 1000 * 450
+        sizes, widths = np.transpose(drawn)
+        assert sizes.sum() == 1000
+        assert widths.max() <= 150
         drawn.clear()
 
 

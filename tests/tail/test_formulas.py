@@ -6,7 +6,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from skconf.tail import TailQuantileUCB
-from skconf.tail._critical import critical_values, interpolate, largest_exponentials
+from skconf.tail._critical import (
+    critical_values,
+    interpolate,
+    largest_exponentials,
+    simulated_ranks,
+)
 from skconf.tail._design import Design, make_design
 from skconf.tail._exact import exact_multiplier
 from skconf.tail._model import POWER, extrapolate, fit_tails, to_data_axis
@@ -149,10 +154,37 @@ def test_shared_power_matches_a_bracketing_solver(sizes, shift, rng):
     assert_allclose(shared_power(tops), expected, rtol=1e-6, atol=1e-2 * bool(shift))
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_quadratic_margin_survives_extreme_units(unit, rng):
+    y, design = descending(rng.exponential(size=50)), Design(50, 30)
+    expected = at_fixed_t("qt", y, design, 0.002, 2)[1]
+    assert_allclose(at_fixed_t("qt", unit * y, design, 0.002, 2)[1] / unit, expected)
+
+
 def test_largest_exponentials_match_sorted_samples(rng):
-    fast = largest_exponentials(rng, 3000, 40, 6)
+    fast = largest_exponentials(rng, 3000, 40, np.arange(1, 7))
     slow = descending(rng.exponential(size=(3000, 40)))
     assert min(stats.ks_2samp(fast[:, i], slow[:, i]).pvalue for i in range(6)) > 1e-3
+
+
+def test_skipped_ranks_keep_the_law_of_the_rest(rng):
+    ranks = simulated_ranks(Design(500, 6, 450))
+    areas = np.exp(-largest_exponentials(rng, 3000, 500, ranks))
+    for j in range(0, len(ranks), 10):
+        law = stats.beta(ranks[j], 501 - ranks[j])
+        assert stats.kstest(areas[:, j], law.cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("design", [(500, 100, 450), (500, 6, 500), (3000, 6, 150)])
+def test_skipped_ranks_keep_the_power(design, rng):
+    n, _, count = design
+    top = descending(rng.exponential(size=(200, n)))[:, :count]
+    ranks = simulated_ranks(Design(*design))
+    assert len(ranks) < count / 2
+    full = shared_power([top])
+    errors = (shared_power([top[:, ranks - 1]], [ranks]) - full) / full.std()
+    assert abs(errors.mean()) < 0.01
+    assert errors.std() < 0.05
 
 
 def test_tables_match_their_laws(rng):
