@@ -8,11 +8,12 @@ import numpy as np
 
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
-from skconf.regression._scan import accumulate, window_weight, worst_window
+from skconf.regression._scan import BOXES_SHAPE, accumulate, window_weight, worst_window
 from skconf.regression._sign_test import SignTest
+from skconf.regression._subroutine import subroutine
 
 
-@kernel
+@subroutine
 def _window_level(
     keys: FloatArray, cap: float, d: int, j: int, test: SignTest, scratch: FloatArray
 ) -> float:
@@ -45,13 +46,14 @@ def _window_level(
     return level
 
 
-@kernel
+@subroutine
 def highest_level(
     keys: FloatArray,
     floor: float,
     cap: float,
     witness: IntArray,
     test: SignTest,
+    boxes: IntArray,
     sums: IntArray,
     scratch: FloatArray,
 ) -> float:
@@ -66,7 +68,9 @@ def highest_level(
         level = _window_level(keys, cap, witness[0], witness[1], test, scratch)
     while level >= floor:
         span = accumulate(keys, level, sums)
-        _, d, j = worst_window(sums, span, test, test.critical_value, np.bool_(False))
+        _, d, j = worst_window(
+            boxes, sums, span, test, test.critical_value, np.bool_(False)
+        )
         lower = _window_level(keys, level, d, j, test, scratch) if d > 0 else level
         if lower == level:
             break
@@ -86,13 +90,13 @@ def staircase_levels(
     """For each cut, the highest level when only ranks above it can be marked."""
     n = len(keys)
     sums, scratch, live = np.empty(n + 1, np.int64), np.empty((2, n)), np.empty(n)
-    levels = np.empty(len(cuts))
+    boxes, levels = np.empty(BOXES_SHAPE, np.int64), np.empty(len(cuts))
     for k in range(len(cuts)):
         cut = cuts[k]
         for i in range(n):
             key = keys[i]
             live[i] = key if ranks[i] > cut else np.inf
         levels[k] = highest_level(
-            live, -np.inf, caps[k], witnesses[k], test, sums, scratch
+            live, -np.inf, caps[k], witnesses[k], test, boxes, sums, scratch
         )
     return levels

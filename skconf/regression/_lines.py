@@ -9,6 +9,7 @@ import numpy as np
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
 from skconf.regression._levels import highest_level
+from skconf.regression._scan import BOXES_SHAPE
 from skconf.regression._sign_test import SignTest
 
 # With at most this many points in play, their slopes are listed.
@@ -33,6 +34,7 @@ def raise_lines(
     """
     n = len(x)
     sums, scratch, keys = np.empty(n + 1, np.int64), np.empty((2, n)), np.empty(n)
+    boxes = np.empty(BOXES_SHAPE, np.int64)
     for k in range(len(lines)):
         slope = lines[k, 2]
         # Far from the origin a steep slope drowns y. Then start again from nearby.
@@ -43,7 +45,7 @@ def raise_lines(
             floor = hurdles[k, 1] - slope * (hurdles[k, 0] - origin)
             floor -= _ROUNDING * (abs(floor) + abs(slope * hurdles[k, 0]))
             level = highest_level(
-                keys, floor, np.inf, witnesses[k], test, sums, scratch
+                keys, floor, np.inf, witnesses[k], test, boxes, sums, scratch
             )
             i = max(witnesses[k, 1] - witnesses[k, 0] + 1, 0)
             while i < n - 1 and keys[i] != level:

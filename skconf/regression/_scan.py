@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
 from skconf.regression._sign_test import SignTest
+from skconf.regression._subroutine import subroutine
 
 # A statistic, and the d and j of its window.
 Window: TypeAlias = tuple[float, int, int]
@@ -20,9 +21,10 @@ Window: TypeAlias = tuple[float, int, int]
 _WAITING_BOXES = 1024
 # Each split halves one side of a box.
 _MAX_SPLITS = 64
+BOXES_SHAPE = (_WAITING_BOXES + _MAX_SPLITS, 5)
 
 
-@kernel
+@subroutine
 def accumulate(keys: NDArray[Any], level: Any, sums: IntArray) -> tuple[int, int, int]:
     """Mark the keys below `level` and write C over the span of the marks.
 
@@ -42,14 +44,14 @@ def accumulate(keys: NDArray[Any], level: Any, sums: IntArray) -> tuple[int, int
     return start, stop, count
 
 
-@kernel
+@subroutine
 def window_weight(n: int, d: int, j: int) -> int:
     """The weight of all the points in a window, which may overhang the sample."""
     left, right = max(d - 1 - j, 0), max(j + d - n, 0)
     return d * d - ((left * (left + 1) + right * (right + 1)) >> 1)
 
 
-@kernel
+@subroutine
 def _surplus(
     sums: IntArray, span: tuple[int, int, int], probability: float, d: int, j: int
 ) -> float:
@@ -68,14 +70,14 @@ def _surplus(
     return weight - probability * window_weight(len(sums) - 1, d, j)
 
 
-@kernel
+@subroutine
 def _bend(test: SignTest, strip: int, worst: float) -> float:
     """A bound on the concavity in d of a window's excess over the statistic `worst`."""
     limit = test.penalty_bend[strip] + max(worst, 0.0) * test.deviation_bend[strip]
     return limit + 2 * (1.0 if test.two_sided else test.probability)
 
 
-@kernel
+@subroutine
 def _open_boxes(
     boxes: IntArray,
     count: int,
@@ -117,8 +119,9 @@ def _open_boxes(
     return worst, worst_d, worst_j
 
 
-@kernel
+@subroutine
 def worst_window(
+    boxes: IntArray,
     sums: IntArray,
     span: tuple[int, int, int],
     test: SignTest,
@@ -128,7 +131,7 @@ def worst_window(
     """The largest statistic and its window; (floor, 0, 0) if none is larger.
 
     Unless `is_exact`, a window that is nearly the worst will do. `floor` is at least
-    LEAST_STATISTIC, which a window with no marks cannot pass.
+    LEAST_STATISTIC, which a window with no marks cannot pass. `boxes` is scratch.
     """
     probability, penalty, deviation = test.probability, test.penalty, test.deviation
     flip = -1.0 if test.two_sided else 1.0
@@ -136,7 +139,7 @@ def worst_window(
     zero: Any = np.int64(0)
     worst, worst_d, worst_j = floor, zero, zero
     # Boxes wait until the grid has raised the bar, which then dismisses most of them.
-    boxes, count = np.empty((_WAITING_BOXES + _MAX_SPLITS, 5), np.int64), zero
+    count = zero
     for strip in range(len(test.ceiling) - 1, -1, -1):
         if test.ceiling[strip] <= worst:
             continue
@@ -181,6 +184,7 @@ def raise_to_statistics(
 ) -> None:
     """Raise each floor to the statistic of its row, whose zeros are the marks."""
     sums = np.empty(unmarked.shape[1] + 1, np.int64)
+    boxes, is_exact = np.empty(BOXES_SHAPE, np.int64), np.bool_(True)
     for row in range(len(floors)):
         span = accumulate(unmarked[row], np.uint8(1), sums)
-        floors[row] = worst_window(sums, span, test, floors[row], np.bool_(True))[0]
+        floors[row] = worst_window(boxes, sums, span, test, floors[row], is_exact)[0]

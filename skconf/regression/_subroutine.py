@@ -1,0 +1,23 @@
+"""The decorator for compiled functions that only kernels call."""
+
+from typing import cast
+
+import numba
+
+from skconf._jit import Function
+
+
+def subroutine(function: Function) -> Function:
+    """Compile `function` with no entry from Python, which must never call it.
+
+    It cannot allocate arrays either: entries and reference counts are slow to compile.
+    Its machine code is cached as part of the calling kernel.
+    """
+    compiled = numba.njit(
+        function,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+        error_model="numpy",
+    )
+    return cast(Function, compiled)
