@@ -25,7 +25,7 @@ from skconf.tail._groups import find_group, split_rows
 from skconf.tail._heaviness import standard_error
 from skconf.tail._model import POWER
 from skconf.tail._reference import reference_tables
-from skconf.tail._score import CAUTIOUS_OVERSHOOT, read_weights, tail_loss
+from skconf.tail._score import read_weights, tail_loss
 
 
 class TailQuantileUCB(BaseBoundEstimator):
@@ -310,11 +310,11 @@ class TailQuantileUCB(BaseBoundEstimator):
         """Minus the pinball loss of the estimates on held-out observations.
 
         The loss is averaged over twelve probabilities from 0.1 to half of 1/n, and
-        over the estimate and one standard error to either side of it. Unless only
-        the less extreme bound is asked for, falling short weighs four times as much
-        as usual. The score can choose `method` and the tail sizes, but is blind to
-        `reference` and the level. **Search with** ``reference="broad"``: under the
-        default reference, the chosen size can cover far too seldom on heavy tails.
+        over the estimate and one standard error to either side of it. It can choose
+        `method` and the tail sizes, but is blind to `reference` and the level.
+
+        **Search with** ``reference="broad"``. Under the default reference, the
+        chosen size can cover far too seldom on heavy tails.
 
         Parameters
         ----------
@@ -337,15 +337,13 @@ class TailQuantileUCB(BaseBoundEstimator):
         self._check_query_names(X)
         values = self._sign_ * as_numbers(X)
         weights = read_weights(sample_weight, values)
-        is_inward = self._side_ == ("lower" if self._sign_ == 1 else "upper")
-        overshoot = 1.0 if is_inward else CAUTIOUS_OVERSHOOT
         if groups is None or self.groups_ is None:
-            return -tail_loss(self._samples_, values, weights, overshoot)
+            return -tail_loss(self._samples_, values, weights)
         loss = 0.0
         for label, rows in zip(*split_rows(groups, values), strict=True):
             position = find_group(self.groups_, label)
             own = self._samples_ if position is None else [self._samples_[position]]
-            loss += tail_loss(own, values[rows], weights[rows], overshoot)
+            loss += tail_loss(own, values[rows], weights[rows])
         return -loss
 
     def plot(self, ax: Any = None, *, group: Any = None) -> ReturnLevelDisplay:

@@ -8,11 +8,6 @@ from skconf._typing import Data, FloatArray
 from skconf._validation import as_numbers, check_same_length
 from skconf.tail._curves import Sample, estimate, estimate_error
 
-# An estimate that falls short takes its upper bound down with it, and held-out data
-# seldom reach far enough to show that. So an overshoot costs only this share of what
-# it would in the plain pinball loss.
-CAUTIOUS_OVERSHOOT = 0.25
-
 
 def read_weights(sample_weight: Data, values: FloatArray) -> FloatArray:
     """Weights for `values` that sum to 1."""
@@ -29,15 +24,9 @@ def read_weights(sample_weight: Data, values: FloatArray) -> FloatArray:
 
 
 def tail_loss(
-    samples: Sequence[Sample],
-    held_out: FloatArray,
-    weights: FloatArray,
-    overshoot: float,
+    samples: Sequence[Sample], held_out: FloatArray, weights: FloatArray
 ) -> float:
-    """The weighted pinball loss of values drawn from `samples`, mixed if several.
-
-    The estimate at p is scored as a quantile at `overshoot` times p.
-    """
+    """The weighted pinball loss of values drawn from `samples`, mixed if several."""
     n = sum(len(sample["ordered"]) for sample in samples)
     # These depend on n alone, so that all candidates of a search meet the same.
     p = np.geomspace(min(max(0.1, 5 / n), 0.5), 0.5 / n, 12)
@@ -47,9 +36,7 @@ def tail_loss(
         levels = _mixture_quantiles(samples, p)
     losses = [
         np.mean(((held_out - level) * ((held_out > level) - probability)) @ weights)
-        for probability, level in zip(
-            overshoot * p, levels.T[:, :, np.newaxis], strict=True
-        )
+        for probability, level in zip(p, levels.T[:, :, np.newaxis], strict=True)
     ]
     # The loss shrinks with p. Dividing by p would make the levels count alike, but
     # would let a few rare values decide; the root is the compromise.
@@ -60,7 +47,7 @@ def _estimate_and_neighbours(sample: Sample, p: FloatArray) -> FloatArray:
     """Three rows: the estimate, and one standard error to either side of it.
 
     Held-out data are too few to expose a noisy estimate reliably, so the neighbours
-    charge for noise outright. Being on both sides, they favour neither bias.
+    charge for noise outright. Being on both sides, they do not reward a low bias.
     """
     return estimate(sample, p) + np.outer([-1, 0, 1], estimate_error(sample, p))
 

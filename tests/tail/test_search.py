@@ -50,22 +50,6 @@ def test_search_with_the_default_method_avoids_the_noisiest_size(rng):
     assert picks.count(3) <= 1
 
 
-def test_score_is_wary_of_a_size_that_falls_short(rng):
-    def prefers_most_of_the_sample(X, **params):
-        model = clone(ESTIMATOR).set_params(**params)
-        few, most = (
-            model.set_params(tail_size=size).fit(X[:500]).score(X[500:])
-            for size in (100, 400)
-        )
-        return most > few
-
-    # The larger size is biased low here, which harms only an upper bound.
-    samples = rng.lognormal(size=(60, 1000))
-    upper = [prefers_most_of_the_sample(X) for X in samples]
-    lower = [prefers_most_of_the_sample(X, side="lower") for X in samples]
-    assert sum(upper) < 0.75 * sum(lower)
-
-
 def test_bounds_are_in_the_last_steps_unit(rng):
     X = rng.lognormal(size=(100, 1))
     bare = clone(ESTIMATOR).fit(np.log(X))
