@@ -70,8 +70,8 @@ class ConvexMedianBand(BaseMedianBand):
 
     Examples
     --------
+    >>> from skconf import ConvexMedianBand
     >>> from skconf.datasets import make_convex_curve
-    >>> from skconf.regression import ConvexMedianBand
     >>> data = make_convex_curve(500)
     >>> band = ConvexMedianBand().fit(data.X, data.y)
     >>> lower, upper = band.predict_bounds([0.4, 2.0])

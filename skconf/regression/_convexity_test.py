@@ -73,8 +73,8 @@ class ConvexityTest(BaseTest):
 
     Examples
     --------
+    >>> from skconf import ConvexityTest
     >>> from skconf.datasets import make_convex_curve
-    >>> from skconf.regression import ConvexityTest
     >>> data = make_convex_curve(500)
     >>> ConvexityTest("convex").fit(data.X, data.y).reject_
     False

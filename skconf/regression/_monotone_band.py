@@ -64,7 +64,7 @@ class MonotoneMedianBand(BaseMedianBand):
     Examples
     --------
     >>> import numpy as np
-    >>> from skconf.regression import MonotoneMedianBand
+    >>> from skconf import MonotoneMedianBand
     >>> x = np.linspace(0, 10, 400)
     >>> counts = np.random.default_rng(0).poisson(1 + x)
     >>> MonotoneMedianBand().fit(x, counts).predict_bounds([5, 11])
