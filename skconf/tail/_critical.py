@@ -197,7 +197,10 @@ def _pivot_quantiles(
         estimate, scale = extrapolate(method, design, fit, REACHES[j : j + 1])
         with np.errstate(over="ignore"):
             pivots = (to_model_axis(method, fit, target) - estimate) / scale
-        values[:, j] = np.sort(pivots)[[count - rank, rank - 1]]
+        # numpy selects one rank much faster than two, or than it sorts.
+        for side, index in enumerate((count - rank, rank - 1)):
+            pivots.partition(index)
+            values[side, j] = pivots[index]
     # Beyond the end of a law's table nothing is known, in either direction.
     values[0, np.isinf(values[0])] = -np.inf
     return values

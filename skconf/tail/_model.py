@@ -70,9 +70,9 @@ def extrapolate(
         return estimate, np.broadcast_to(a, estimate.shape)
     n, m, _ = design
     c1, c2, c3 = variance_constants(n, m, reach)
-    # In this unit the squares neither overflow nor vanish.
-    unit = np.abs(a) + np.abs(b)
-    x, y = a / unit, b / unit
+    # In the first fit's own unit, the squares neither overflow nor vanish.
+    unit = abs(a.flat[0]) + abs(b.flat[0])
+    x, y = fit[SLOPE:] * (1 / unit)
     scale = unit * np.sqrt((c1 * x + c2 * y) * x + c3 * y * y)
     return estimate + curvature_reach(n, m, reach) * b, scale
 
