@@ -6,8 +6,8 @@ import numpy as np
 from scipy import stats
 
 from benchmarks._tools import print_table
+from skconf import TailQuantileUCB
 from skconf.exceptions import HeavyTailWarning
-from skconf.tail import TailQuantileUCB
 
 REPLICATES = 4000
 LAWS = {

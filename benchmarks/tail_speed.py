@@ -8,15 +8,28 @@ from scipy import stats
 
 from benchmarks._tools import best_time, print_table
 from benchmarks.tail_rivals import run_pyextremes
+from skconf import TailQuantileUCB
 from skconf._calibration import clear_cache
-from skconf.tail import TailQuantileUCB
+from skconf.tail import _critical, _exact, _quadratic, _reference
+
+TARGET = 20
+PEER_LAWS = {"gumbel_r": "Gumbel", "genextreme": "GEV"}
+
+
+def forget_everything():
+    """Empty the calibration cache and every memoized function."""
+    clear_cache()
+    for module in (_critical, _exact, _quadratic, _reference):
+        for member in vars(module).values():
+            if hasattr(member, "cache_clear"):
+                member.cache_clear()
 
 
 def first_fit(X, p=0.01, **params):
     """Wall and CPU seconds to calibrate, fit and bound, at best of three."""
     times = []
     for _ in range(3):
-        clear_cache()
+        forget_everything()
         wall, cpu = time.perf_counter(), time.process_time()
         TailQuantileUCB(**params).fit(X).predict_bounds(p)
         times.append((time.perf_counter() - wall, time.process_time() - cpu))
@@ -38,12 +51,13 @@ def against_pyextremes(rng):
                 wall, cpu = first_fit(X, reference=reference, confidence_level=0.9)
                 yield {
                     "n": n,
-                    "pyextremes' law": peer.law,
+                    "pyextremes' law": PEER_LAWS[peer.law],
                     "reference": reference,
                     "pyextremes s": peer.wall,
                     "first fit s": wall,
                     "ratio": peer.wall / wall,
                     "CPU ratio": peer.cpu / cpu,
+                    f"{TARGET} times": "yes" if peer.wall >= TARGET * wall else "no",
                 }
 
 

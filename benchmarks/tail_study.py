@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks._tools import print_table
-from skconf.tail import TailQuantileUCB
+from skconf import TailQuantileUCB
 from skconf.tail._critical import interpolate
 from skconf.tail._design import Design
 from skconf.tail._exact import exact_multiplier
@@ -66,8 +66,9 @@ def bounds_and_estimates(method, samples, p):
     put through the estimator, to show that the two agree.
     """
     n_groups, _, n = samples.shape
-    # Ten times the default, so that the table shows the method and not one seed.
-    model = TailQuantileUCB(method, confidence_level=LEVEL, n_simulations=100_000)
+    # Far more than the default, so that the table shows the method and not one seed.
+    draws = 1_000_000 if method == "qt" else 100_000
+    model = TailQuantileUCB(method, confidence_level=LEVEL, n_simulations=draws)
     model.fit(samples[:, 0].ravel(), groups=np.repeat(np.arange(n_groups), n))
     design, critical = (
         Design(*model._samples_[0]["design"]),

@@ -44,7 +44,7 @@ class ReturnLevelDisplay:
     Examples
     --------
     >>> from skconf.datasets import make_floods
-    >>> from skconf.tail import TailQuantileUCB
+    >>> from skconf import TailQuantileUCB
     >>> display = TailQuantileUCB().fit(make_floods().X).plot()
     >>> display.ax_.get_xlabel()
     'return period (observations)'
@@ -176,7 +176,7 @@ class TailSizeDisplay:
     Examples
     --------
     >>> from skconf.datasets import make_floods
-    >>> from skconf.tail import TailQuantileUCB
+    >>> from skconf import TailQuantileUCB
     >>> model = TailQuantileUCB().fit(make_floods().X)
     >>> model.plot_tail_size(0.01, [20, 30, 40]).upper.shape
     (3,)

@@ -49,7 +49,7 @@ def state_rate(series: pd.Series, per_year: float) -> pd.Series:
 
 
 def record_years(dates: pd.DatetimeIndex) -> float:
-    """The length of a record, less any outage of over a year."""
+    """The length of a record, less any gap of over a year and 20 usual gaps."""
     gaps = np.diff(np.sort(read_axis(dates)[0]))
     longest = max(DAYS_PER_YEAR, 20 * float(np.median(gaps[gaps > 0])))
     return float(len(dates) * gaps[gaps <= longest].mean() / DAYS_PER_YEAR)

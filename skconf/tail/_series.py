@@ -53,7 +53,7 @@ def block_maxima(
     Examples
     --------
     >>> import pandas as pd
-    >>> from skconf.tail import block_maxima
+    >>> from skconf import block_maxima
     >>> months = pd.date_range("2001-01-01", periods=24, freq="MS")
     >>> block_maxima(pd.Series(range(24), index=months))
     2001-12-01    11.0
@@ -112,7 +112,7 @@ def declustered_peaks(
     Examples
     --------
     >>> import pandas as pd
-    >>> from skconf.tail import declustered_peaks
+    >>> from skconf import declustered_peaks
     >>> days = pd.date_range("2001-01-01", periods=8)
     >>> rain = pd.Series([0, 31, 45, 2, 0, 0, 38, 1], index=days)
     >>> declustered_peaks(rain, 30, separation="2D")

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_floods
-from skconf.plotting._tail import ReturnLevelDisplay
+from skconf.plotting import ReturnLevelDisplay
 from skconf.tail import TailQuantileUCB
 
 YEARS = pd.date_range("1950", periods=60, freq="YS")
