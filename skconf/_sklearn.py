@@ -1,13 +1,15 @@
-"""The only module that touches scikit-learn's private helpers."""
+"""Helpers around scikit-learn, and the only module that touches its private ones."""
 
+import datetime
 from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+from sklearn.pipeline import Pipeline
+from sklearn.utils import _param_validation
 from sklearn.utils._param_validation import (
     HasMethods,
-    Interval,
     StrOptions,
     make_constraint,
     validate_parameter_constraints,
@@ -15,6 +17,7 @@ from sklearn.utils._param_validation import (
 
 __all__ = [
     "COUNT",
+    "DURATION",
     "NON_NEGATIVE",
     "POSITIVE",
     "PROBABILITY",
@@ -23,13 +26,23 @@ __all__ = [
     "Interval",
     "StrOptions",
     "check_parameters",
+    "final_step",
     "validate_parameter_constraints",
 ]
+
+
+class Interval(_param_validation.Interval):
+    """A range of numbers. numpy's timedelta64 passes for an integer, but is in none."""
+
+    def is_satisfied_by(self, val: Any) -> bool:
+        return not isinstance(val, np.timedelta64) and super().is_satisfied_by(val)
+
 
 PROBABILITY = Interval(Real, 0, 1, closed="neither")
 POSITIVE = Interval(Real, 0, None, closed="neither")
 NON_NEGATIVE = Interval(Real, 0, None, closed="left")
 COUNT = Interval(Integral, 1, None, closed="left")
+DURATION = (str, datetime.timedelta, np.timedelta64)
 
 # Arguments that mean the same in every class that has them.
 SHARED_CONSTRAINTS: dict[str, list[Any]] = {
@@ -45,6 +58,13 @@ SHARED_CONSTRAINTS: dict[str, list[Any]] = {
     "n_jobs": [Integral, None],
     "verbose": ["verbose"],
 }
+
+
+def final_step(estimator: Any) -> Any:
+    """The last step of a pipeline, however nested. Any other estimator is its own."""
+    while isinstance(estimator, Pipeline):
+        estimator = estimator.steps[-1][1]
+    return estimator
 
 
 def check_parameters(estimator: Any) -> None:

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
+import skconf
 from skconf._validation import (
     as_numbers,
     from_axis,
@@ -125,3 +126,11 @@ NORMAL, OTHER = RNG.normal(size=(2, 2000))
 )
 def test_resolution_is_read_from_ties(values, step):
     assert_allclose(read_resolution("auto", np.sort(as_numbers(values))), step, 1e-5)
+
+
+def test_a_numpy_duration_is_a_duration_and_no_number():
+    hour, times = np.timedelta64(1, "h"), skconf.make_arrivals(100).X.dt.floor("h")
+    band = skconf.ShapeRestrictedDensityBand(resolution=hour)
+    assert band.fit(times).resolution_ == pytest.approx(1 / 24)
+    with pytest.raises(ValueError, match="'bandwidth' parameter"):
+        band.set_params(bandwidth=hour).fit(times)

@@ -9,7 +9,8 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 import pandas as pd
 
-from skconf._typing import Data, FloatArray
+from skconf._sklearn import DURATION
+from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation._columns import Column, as_column
 
 SECONDS_PER_DAY = 86_400
@@ -40,7 +41,14 @@ def read_axis(X: Data, name: str = "X") -> tuple[FloatArray, Axis]:
 def on_axis(
     X: Data, axis: Axis, name: str = "X", *, allow_infinite: bool = False
 ) -> FloatArray:
-    """Read queries or options on a fitted axis.
+    """Read queries or options as floats on a fitted axis."""
+    return _to_floats(column_on_axis(X, axis, name, allow_infinite), axis)
+
+
+def column_on_axis(
+    X: Data, axis: Axis, name: str, allow_infinite: bool = False
+) -> Column:
+    """Read a column that must be of the same kind as the fitted one.
 
     On a time axis, text such as "1989-10-18" or "36h" is parsed, and times with no
     zone are taken to be in the zone of the data.
@@ -54,8 +62,8 @@ def on_axis(
             f"Pass {name} as {axis['kind']}s too."
         )
     if isinstance(column, pd.DatetimeIndex):
-        column = in_zone(column, axis["zone"], name)
-    return _to_floats(column, axis)
+        column = _in_zone(column, axis["zone"], name)
+    return column
 
 
 def range_on_axis(pair: Any, axis: Axis, name: str) -> tuple[float, float]:
@@ -75,7 +83,7 @@ def range_on_axis(pair: Any, axis: Axis, name: str) -> tuple[float, float]:
 
 def length_on_axis(length: Any, axis: Axis, name: str) -> float:
     """Read a length: a number for numbers; "10D" or a timedelta for times."""
-    is_duration = isinstance(length, str | datetime.timedelta | np.timedelta64)
+    is_duration = isinstance(length, DURATION)
     if axis["kind"] == "number":
         if is_duration:
             raise ValueError(
@@ -103,8 +111,19 @@ def from_axis(values: Any, axis: Axis) -> Any:
     ticks[~finite] = np.iinfo(np.int64).min
     if axis["kind"] == "duration":
         return pd.TimedeltaIndex(ticks.view("m8[us]"))
-    times = pd.DatetimeIndex(ticks.view("M8[us]"))
-    zone = axis["zone"]
+    return as_datetimes(ticks, axis["zone"])
+
+
+def microseconds(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> IntArray:
+    """Times since 1970 in UTC, or durations, rounded down. It may be a view."""
+    if times.unit == "ns":
+        return times.asi8 // 1000
+    return times.as_unit("us").asi8
+
+
+def as_datetimes(instants: IntArray, zone: datetime.tzinfo | None) -> pd.DatetimeIndex:
+    """Microseconds since 1970 in UTC as the datetimes of `zone`."""
+    times = pd.DatetimeIndex(instants.view("M8[us]"), copy=False)
     return times if zone is None else times.tz_localize("UTC").tz_convert(zone)
 
 
@@ -161,7 +180,7 @@ def _parse_duration(text: str) -> pd.Timedelta:
     return pd.Timedelta(text)
 
 
-def in_zone(
+def _in_zone(
     times: pd.DatetimeIndex, zone: datetime.tzinfo | None, name: str
 ) -> pd.DatetimeIndex:
     if times.tz is not None and zone is None:

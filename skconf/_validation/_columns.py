@@ -102,9 +102,22 @@ def as_times(X: Data, name: str = "X") -> pd.DatetimeIndex:
     if not isinstance(column, pd.DatetimeIndex):
         raise ValueError(
             f"{name} holds numbers or durations, but datetimes are needed here. "
-            "Convert them with pd.to_datetime, stating their unit."
+            "Convert them with pd.to_datetime, stating their unit and origin."
         )
     return column
+
+
+def read_weights(sample_weight: Data, rows: Any) -> FloatArray:
+    """A score's weights, one for each of `rows`, scaled to sum to 1."""
+    if sample_weight is None:
+        return np.full(len(rows), 1 / len(rows))
+    weights = as_numbers(sample_weight, "sample_weight")
+    check_same_length(X=rows, sample_weight=weights)
+    remedy = "Pass weights of at least 0, with a positive sum."
+    refuse(weights < 0, weights, "sample_weight", "negative", remedy)
+    if not weights.any():
+        raise ValueError(f"sample_weight is zero throughout. {remedy}")
+    return weights / weights.sum()
 
 
 def _one_dimensional(X: Data, name: str) -> Any:

@@ -10,6 +10,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._sklearn import DURATION
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
 from skconf.base import _Estimator
@@ -68,7 +69,7 @@ class EventTimes(TransformerMixin, _Estimator):
     """
 
     _parameter_constraints = {
-        "unit": [str, datetime.timedelta, np.timedelta64],
+        "unit": [*DURATION],
         "origin": [str, datetime.date, np.datetime64, None],
     }
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import Data, FloatArray, IntArray
-from skconf._validation import as_column, as_numbers, refuse
+from skconf._validation import as_numbers, as_times, microseconds, refuse
 from skconf.catalog._dates import read_dates
 from skconf.catalog._names import find_column
 from skconf.catalog._times import as_text, as_utc, read_times
@@ -62,13 +62,7 @@ def read_instants(X: Data, name: str) -> IntArray:
     if _is_text(X):
         cells = pd.Series(np.asarray(X, dtype=object).ravel()).rename_axis("position")
         return read_dates(as_text(cells).rename(f"value of {name}"))
-    times = as_column(X, name)
-    if not isinstance(times, pd.DatetimeIndex):
-        raise ValueError(
-            f"{name} holds numbers or durations, but datetimes are needed here. "
-            "Convert them with pd.to_datetime, stating their unit and origin."
-        )
-    return times.as_unit("us").asi8.copy()
+    return microseconds(as_times(X, name)).copy()
 
 
 def wrap_longitude(longitude: FloatArray) -> FloatArray:

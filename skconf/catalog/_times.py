@@ -1,5 +1,6 @@
 """Event times from a table: one column, a date and a clock, or calendar fields."""
 
+import datetime
 import re
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, FloatArray, IntArray
+from skconf._validation import as_datetimes
 from skconf.catalog._cells import read_numbers, refuse_cells, shown
 from skconf.catalog._dates import from_fields, looks_like_date, read_dates
 from skconf.catalog._names import find_column
@@ -29,7 +31,7 @@ class Times(NamedTuple):
 
 def as_utc(microseconds: IntArray) -> pd.DatetimeIndex:
     """Microseconds since 1970 as datetimes."""
-    return pd.DatetimeIndex(microseconds.view("M8[us]")).tz_localize("UTC")
+    return as_datetimes(microseconds, datetime.UTC)
 
 
 def as_text(cells: pd.Series) -> pd.Series:

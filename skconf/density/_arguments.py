@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skconf._calibration import resolve_seed
-from skconf._sklearn import COUNT, NON_NEGATIVE, HasMethods, StrOptions
+from skconf._sklearn import COUNT, DURATION, NON_NEGATIVE, HasMethods, StrOptions
 from skconf._typing import Data, FloatArray
 from skconf._validation import (
     Axis,
@@ -21,17 +21,16 @@ from skconf.density._problem import Assumptions, Problem
 from skconf.density._regions import Region, Spacings, make_region
 from skconf.density._weights import Weight
 
-_DURATION = [datetime.timedelta, np.timedelta64]
 CONSTRAINTS: dict[str, list[Any]] = {
     "shape": [StrOptions({"decreasing", "increasing", "unimodal", "multimodal"})],
     "n_modes": [COUNT, None],
     "support": ["array-like", None],
-    "mode": ["array-like", Real, str, datetime.date, np.datetime64, *_DURATION, None],
+    "mode": ["array-like", Real, datetime.date, np.datetime64, *DURATION, None],
     "flat_top": ["boolean"],
     "weight": [HasMethods(["pdf", "cdf", "sf"]), callable, None],
     "region": [StrOptions({"auto", "multiscale", "spacings", "ks"})],
     "bandwidth": [COUNT, None],
-    "resolution": [NON_NEGATIVE, str, *_DURATION],
+    "resolution": [NON_NEGATIVE, *DURATION],
     "rounding": [StrOptions({"any", "nearest", "down", "up"})],
     "solver": [StrOptions({"auto", "lp"})],
     "n_simulations": [COUNT, None],

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._typing import Data, FloatArray, Seed
-from skconf._validation import from_axis, on_axis
+from skconf._validation import from_axis, on_axis, read_weights
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.density._arguments import (
     CONSTRAINTS,
@@ -133,7 +133,16 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
     """
 
     _parameter_constraints = CONSTRAINTS
-    _target_parameters = ("shape", "n_modes", "support", "mode", "flat_top", "weight")
+    _target_parameters = (
+        "shape",
+        "n_modes",
+        "support",
+        "mode",
+        "flat_top",
+        "weight",
+        "resolution",
+        "rounding",
+    )
     _quantity = "density"
 
     def __init__(
@@ -286,7 +295,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         """
         return self._estimate(self._read_queries(X))
 
-    def score(self, X: Data, y: Data = None) -> float:
+    def score(self, X: Data, y: Data = None, sample_weight: Data = None) -> float:
         """Return minus the band's mean relative width at the given points.
 
         Parameters
@@ -295,6 +304,8 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
             The points, usually held-out data.
         y : None
             Ignored.
+        sample_weight : array-like of shape (n_queries,), optional
+            The weight of each point in the mean. By default, all are equal.
 
         Returns
         -------
@@ -305,7 +316,8 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         lower, upper = self.predict_bounds(X)
         with np.errstate(invalid="ignore"):
             widths = (upper - lower) / (upper + lower)
-        return -float(np.nan_to_num(widths, nan=1.0).mean())
+        weights = read_weights(sample_weight, widths)
+        return -float(np.average(np.nan_to_num(widths, nan=1.0), weights=weights))
 
     def contains(self, density: Any) -> bool:
         """Return whether a density stays inside the band everywhere.

@@ -1,6 +1,5 @@
 """The confidence set for where a rate peaks."""
 
-import datetime
 import warnings
 from numbers import Integral
 from typing import Any, Self
@@ -10,7 +9,7 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import resolve_seed
-from skconf._sklearn import NON_NEGATIVE, POSITIVE, Interval, StrOptions
+from skconf._sklearn import DURATION, NON_NEGATIVE, POSITIVE, Interval, StrOptions
 from skconf._typing import BoolArray, Data, FloatArray, IntArray, Seed
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.exceptions import OverdispersionWarning
@@ -50,9 +49,6 @@ from skconf.intensity._record import (
 from skconf.intensity._score import Smoothing, least_squares_score
 from skconf.intensity._sets import Profile, Rule, kernel_set, partition_set
 from skconf.plotting import IntensityDisplay
-
-# List these before an interval: numpy's timedelta64 passes for a number, then fails.
-_DURATION = [str, datetime.timedelta, np.timedelta64]
 
 
 class ArgmaxIntensitySet(BaseBoundEstimator):
@@ -175,21 +171,25 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     array([0.45, 1.  ])
     """
 
+    # Under metadata routing a pipeline offers `score` weights even when it has none,
+    # and fails unless its last step knows the name. Real weights are still refused.
+    __metadata_request__score = {"sample_weight": None}
+
     _quantity = "rate as a share of the peak rate"
     _parameter_constraints = {
         "method": [StrOptions({"partition", "kernel"})],
-        "period": [*_DURATION, POSITIVE, None],
+        "period": [*DURATION, POSITIVE, None],
         "time_range": ["array-like", None],
         "n_bins": [
             Interval(Integral, 1, MAX_CELLS, closed="both"),
             StrOptions({"auto"}),
         ],
-        "bandwidth": [*_DURATION, POSITIVE],
+        "bandwidth": [*DURATION, POSITIVE],
         "calibration": [StrOptions({"auto", "exact", "simulated", "asymptotic"})],
         "bias": [StrOptions({"lipschitz", "undersmooth"}), NON_NEGATIVE, None],
         "simultaneous": ["boolean"],
         "fixed_size": ["boolean"],
-        "resolution": [*_DURATION, NON_NEGATIVE],
+        "resolution": [*DURATION, NON_NEGATIVE],
     }
 
     def __init__(
@@ -229,9 +229,10 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
 
     @property
     def _target_parameters(self) -> tuple[str, ...]:  # type: ignore[override]
-        fixed = ("period", "time_range", "bias", "simultaneous", "fixed_size")
+        assumed = ("time_range", "resolution", "fixed_size")
+        fixed = ("period", "bias", "simultaneous", *assumed)
         # With no allowance for bias, each way to average has a peak of its own.
-        averaging = ("method", "n_bins", "bandwidth", "resolution")
+        averaging = ("method", "n_bins", "bandwidth")
         return fixed + averaging if self.bias is None else fixed
 
     def fit(self, X: Data, y: Data = None) -> Self:

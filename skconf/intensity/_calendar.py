@@ -7,9 +7,9 @@ import datetime
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from skconf._typing import IntArray
+from skconf._validation import as_datetimes
 
 SECOND = 10**6
 HOUR = 3600 * SECOND
@@ -17,18 +17,6 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 FIRST_MONDAY = 4 * DAY
 MONTH_STARTS = DAY * np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-
-
-def microseconds(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> IntArray:
-    """Times since 1970 in UTC, or durations, rounded down."""
-    if times.unit == "ns":
-        return times.asi8 // 1000
-    return times.as_unit("us").asi8
-
-
-def as_datetimes(instants: IntArray, zone: datetime.tzinfo | None) -> pd.DatetimeIndex:
-    times = pd.DatetimeIndex(instants.view("M8[us]"), copy=False)
-    return times if zone is None else times.tz_localize("UTC").tz_convert(zone)
 
 
 def wall_time(instants: IntArray, zone: datetime.tzinfo | None) -> IntArray:

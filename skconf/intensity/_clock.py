@@ -18,9 +18,11 @@ from skconf._validation import (
     Axis,
     Kind,
     as_column,
-    in_zone,
+    as_datetimes,
+    column_on_axis,
     kind_of,
     length_on_axis,
+    microseconds,
     parse_text,
     range_on_axis,
 )
@@ -28,8 +30,6 @@ from skconf.intensity._calendar import (
     DAY,
     FIRST_MONDAY,
     WEEK,
-    as_datetimes,
-    microseconds,
     wall_time,
     with_equal_years,
 )
@@ -142,17 +142,7 @@ def _read_end(value: Any, on_axis: float, clock: Clock) -> float:
 
 def read_instants(X: Data, clock: Clock, name: str = "X") -> Instants:
     """Values of the same kind as the fitted events, in their own order."""
-    if clock["kind"] != "number":
-        X = parse_text(X, clock["kind"], name)
-    column = as_column(X, name)
-    if kind_of(column) != clock["kind"]:
-        raise ValueError(
-            f"{name} holds {kind_of(column)}s, but the data are {clock['kind']}s. "
-            f"Pass {name} as {clock['kind']}s too."
-        )
-    if isinstance(column, pd.DatetimeIndex):
-        column = in_zone(column, clock["zone"], name)
-    return _as_instants(column)
+    return _as_instants(column_on_axis(X, _axis(clock), name))
 
 
 def _as_instants(column: Any) -> Instants:

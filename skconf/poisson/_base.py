@@ -1,6 +1,5 @@
 """What the tests of this subpackage share."""
 
-import datetime
 import warnings
 from abc import abstractmethod
 from numbers import Real
@@ -9,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skconf._sklearn import DURATION
 from skconf.base import BaseTest
 from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import NullDistributionDisplay
 
 PERIOD_CONSTRAINTS: dict[str, list[Any]] = {
-    "interval": [str, Real, datetime.timedelta, np.timedelta64],
+    "interval": [Real, *DURATION],
     "time_range": [tuple, list, np.ndarray, pd.Index, pd.Series, None],
 }
 
