@@ -9,6 +9,7 @@ from sklearn import pipeline
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._sklearn import final_step
 from skconf._typing import Data
 from skconf.base import BaseDeclusterer, Bounds
 
@@ -16,7 +17,7 @@ __all__ = ["Pipeline", "make_pipeline"]
 
 
 def _final_step_has(method: str) -> Callable[["Pipeline"], bool]:
-    return lambda self: hasattr(self.steps[-1][1], method)
+    return lambda self: hasattr(final_step(self), method)
 
 
 class Pipeline(pipeline.Pipeline):
@@ -72,7 +73,7 @@ class Pipeline(pipeline.Pipeline):
         Bounds
             In the units of the last step.
         """
-        return self[-1].predict_bounds(self._transform_queries(X), **params)
+        return final_step(self).predict_bounds(self._transform_queries(X), **params)
 
     @available_if(_final_step_has("predict"))
     def predict(self, X: Data, **params: Any) -> Any:
@@ -92,27 +93,27 @@ class Pipeline(pipeline.Pipeline):
         """
         if not hasattr(self, "predict_bounds"):
             return super().predict(X, **params)
-        return self[-1].predict(self._transform_queries(X), **params)
+        return final_step(self).predict(self._transform_queries(X), **params)
 
     @property
     def guarantee_(self) -> str:
         """The last step's guarantee, which is about the data that reach that step."""
-        return self[-1].guarantee_
+        return final_step(self).guarantee_
 
     @property
     def is_empty_(self) -> bool:
         """Whether the data contradict the shape that the last step assumes."""
-        return self[-1].is_empty_
+        return final_step(self).is_empty_
 
     @property
     def _queries_are_features(self) -> bool:
-        return getattr(self[-1], "_queries_are_features", True)
+        return getattr(final_step(self), "_queries_are_features", True)
 
     def _transform_queries(self, X: Data) -> Data:
         check_is_fitted(self)
         if not self._queries_are_features:
             return X
-        for name, step in _row_keeping_steps(self.steps[:-1]):
+        for name, step in _row_keeping_steps(self.steps)[:-1]:
             queries = _as_table(X, step)
             X = step.transform(queries)
             if np.shape(X)[0] != np.shape(queries)[0]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn import pipeline
+from sklearn import config_context, pipeline
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
@@ -94,7 +94,8 @@ def test_logarithm_then_tail(make):
 def test_one_step_passthrough_and_nesting():
     band = skconf.ShapeRestrictedDensityBand()
     expected = clone(band).fit(CURVE.X).predict_bounds([0.1, 0.9, 0.1])
-    for steps in ([band], ["passthrough", band], [skconf.make_pipeline(band)]):
+    inner = [[skconf.make_pipeline(band)], [pipeline.make_pipeline(band)]]
+    for steps in ([band], ["passthrough", band], *inner):
         pipe = skconf.make_pipeline(*steps).fit(CURVE.X)
         assert_array_equal(pipe.predict_bounds([0.1, 0.9, 0.1]), expected)
     front = pipeline.make_pipeline(DECLUSTERER, skconf.EventTimes())
@@ -118,3 +119,30 @@ def test_a_step_that_drops_queries_is_refused():
     pipe = skconf.make_pipeline(thin, skconf.ShapeRestrictedDensityBand()).fit(CURVE.X)
     with pytest.raises(ValueError, match="turned 4 queries into 2"):
         pipe.predict_bounds([0.1, 0.2, 0.3, 0.4])
+
+
+@either
+@pytest.mark.parametrize("searched", [False, True])
+@pytest.mark.parametrize(
+    "last", [skconf.ShapeRestrictedDensityBand(), skconf.ArgmaxIntensitySet()]
+)
+def test_score_under_metadata_routing(make, searched, last):
+    last = skconf.SimultaneousBandSearch(last, {}) if searched else last
+    pipe = fit(make, StandardScaler(), last, X=CURVE.X)
+    expected = pipe.score(CURVE.X)
+    with config_context(enable_metadata_routing=True):
+        assert pipe.score(CURVE.X) == expected
+
+
+def test_weights_reach_a_density_score_and_are_refused_by_an_intensity():
+    weights = np.arange(len(CURVE.X)) % 3
+    with config_context(enable_metadata_routing=True):
+        band = skconf.ShapeRestrictedDensityBand().set_score_request(sample_weight=True)
+        pipe = skconf.make_pipeline(band).fit(CURVE.X)
+        repeated = pipe.score(np.repeat(CURVE.X, weights, axis=0))
+        assert_allclose(pipe.score(CURVE.X, sample_weight=weights), repeated)
+        with pytest.raises(ValueError, match="negative"):
+            pipe.score(CURVE.X, sample_weight=weights - 1)
+        pipe = skconf.make_pipeline(skconf.ArgmaxIntensitySet()).fit(CURVE.X)
+        with pytest.raises(ValueError, match="sample_weight"):
+            pipe.score(CURVE.X, sample_weight=weights)

@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from sklearn import config_context, get_config
 from sklearn.base import clone
 from sklearn.utils import check_scalar
 
@@ -86,7 +87,8 @@ def simulate_coverage(
         ``sampler(rng)`` returns one sample: X, a tuple (X, y), or what a generator of
         :mod:`skconf.datasets` returns. ``rng`` is a numpy Generator.
     truth : callable or array-like of shape (n_queries,)
-        The true values at the queries, or a function that gives them from X.
+        The true values at the queries, or a function that gives them from X. It gets
+        a list of queries as an array.
     X : array-like of shape (n_queries,) or (n_queries, n_features)
         The queries.
     n_simulations : int, default=1000
@@ -124,9 +126,10 @@ def simulate_coverage(
             f"sampler is a {type(sampler).__name__}. Pass a function of a numpy "
             "Generator, such as `lambda rng: rng.normal(size=100)`."
         )
-    true = as_numbers(
-        truth(X) if callable(truth) else truth, "truth", allow_infinite=True
-    )
+    if callable(truth):
+        # As an array, so that a formula such as `lambda x: 2 * x` means what it says.
+        truth = truth(np.asarray(X) if isinstance(X, list | tuple) else X)
+    true = as_numbers(truth, "truth", allow_infinite=True)
     n_queries = np.shape(X)[0] if np.ndim(X) else 1
     if len(true) not in (1, n_queries):
         raise ValueError(
@@ -140,6 +143,7 @@ def simulate_coverage(
             clone_with_bounds(estimator),
             sampler,
             X,
+            get_config(),
             n_simulations=n_simulations,
             # Its own seed, or the samples would share streams with the calibration.
             seed=resolve_seed(np.random.default_rng(resolve_seed(random_state))),
@@ -152,10 +156,17 @@ def simulate_coverage(
 
 
 def _draw_bounds(
-    rng: np.random.Generator, size: int, estimator: Any, sampler: Any, X: Data
+    rng: np.random.Generator,
+    size: int,
+    estimator: Any,
+    sampler: Any,
+    X: Data,
+    config: dict[str, Any],
 ) -> FloatArray:
     samples = (_as_arguments(sampler(rng)) for _ in range(size))
-    return np.array([clone(estimator).fit(*data).predict_bounds(X) for data in samples])
+    # scikit-learn's settings belong to one thread, so a worker does not have them.
+    with config_context(**config):
+        return np.array([clone(estimator).fit(*s).predict_bounds(X) for s in samples])
 
 
 def _as_arguments(sample: Any) -> tuple[Any, ...]:

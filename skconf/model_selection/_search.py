@@ -5,23 +5,30 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import stats
-from sklearn.base import MetaEstimatorMixin, clone
+from sklearn import config_context, get_config
+from sklearn.base import MetaEstimatorMixin, clone, is_regressor
 from sklearn.model_selection import ParameterGrid
+from sklearn.utils.metadata_routing import (
+    MetadataRouter,
+    MethodMapping,
+    process_routing,
+)
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import parallel_map
-from skconf._sklearn import HasMethods
+from skconf._sklearn import HasMethods, final_step
 from skconf._typing import Data, FloatArray, Guarantee
-from skconf._validation import as_column
+from skconf._validation import as_column, as_numbers, from_axis, read_axis
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.exceptions import ShapeRejectedWarning
-from skconf.model_selection._steps import clone_with_bounds, final_step
+from skconf.model_selection._steps import clone_with_bounds, final_prefix
 from skconf.pipeline import Pipeline
 from skconf.plotting import BandDisplay
 
 _WEAKEST_FIRST: tuple[Guarantee, ...] = ("approximate", "asymptotic", "finite-sample")
 _MAX_PROBES = 500
+_PLOT_POINTS = 2_000
 
 
 class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
@@ -38,10 +45,10 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         Its ``confidence_level`` is the level of the result.
     param_grid : dict or list of dict
         The candidates, as for :class:`sklearn.model_selection.GridSearchCV`. They must
-        all bound the same thing, so the grid may not hold the level, the shape or
-        other assumptions, or parameters of a pipeline's earlier steps. The cells or
-        bandwidth of an intensity set may vary only if it has a ``bias``: without one,
-        each choice has a best cell of its own.
+        all bound the same thing, so the grid may not hold the level, the shape, the
+        rounding or other assumptions, or parameters of a pipeline's earlier steps. The
+        cells or bandwidth of an intensity set may vary only if it has a ``bias``:
+        without one, each choice has a best cell of its own.
     n_jobs : int, optional
         The number of candidates to fit at a time.
     verbose : bool, default=False
@@ -104,11 +111,11 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
     @property
     def confidence_level(self) -> float:
         """The level of the intersection: that of `estimator`."""
-        return final_step(self.estimator)[1].confidence_level
+        return final_step(self.estimator).confidence_level
 
     @property
     def _queries_are_features(self) -> bool:  # type: ignore[override]
-        return final_step(self.estimator)[1]._queries_are_features
+        return final_step(self.estimator)._queries_are_features
 
     def fit(self, X: Data, y: Data = None, **params: Any) -> Self:
         """Fit every candidate to all of the data.
@@ -131,9 +138,12 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         template = clone_with_bounds(self.estimator)
         grid = list(ParameterGrid(self.param_grid))
         prefix = _check_grid(grid, template)
-        level = 1 - (1 - self.confidence_level) / len(grid)
+        level = 1 - (1 - float(self.confidence_level)) / len(grid)
         template.set_params(**{f"{prefix}confidence_level": level})
-        tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
+        params = self._route("fit", params)
+        tasks = [
+            (clone(template).set_params(**p), X, y, params, get_config()) for p in grid
+        ]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ShapeRejectedWarning)
             candidates = parallel_map(
@@ -143,13 +153,17 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
                 verbose=self.verbose,
                 description="Fitting",
             )
-        finals = [final_step(candidate)[1] for candidate in candidates]
-        probes = _probes(candidates[0], X)
+        finals = [final_step(candidate) for candidate in candidates]
+        probes, responses = _probes(candidates[0], X, y)
         groups = getattr(finals[0], "groups_", None)
         asks = [{}] if groups is None else [{"group": group} for group in groups]
         lower, upper = np.dstack([_bounds_of_each(finals, probes, **a) for a in asks])
 
-        self.estimators_, self._probes_ = candidates, probes
+        self.estimators_, self._probes_, self._responses_ = (
+            candidates,
+            probes,
+            responses,
+        )
         self.results_ = _tabulate(grid, finals, lower, upper)
         self.best_index_ = int(np.argmin(self.results_["rank"]))
         self.best_params_ = grid[self.best_index_]
@@ -219,7 +233,7 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
             Larger is better.
         """
         check_is_fitted(self)
-        return self.best_estimator_.score(X, y, **params)
+        return self.best_estimator_.score(X, y, **self._route("score", params))
 
     @available_if(lambda self: hasattr(self.estimator, "contains"))
     def contains(self, query: Any) -> Any:
@@ -255,19 +269,39 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
             The drawn display.
         """
         check_is_fitted(self)
-        finals = [final_step(candidate)[1] for candidate in self.estimators_]
-        best, x = finals[self.best_index_], self._probes_
-        are_data = self._queries_are_features
+        finals = [final_step(candidate) for candidate in self.estimators_]
+        best, are_data = finals[self.best_index_], self._queries_are_features
+        x = _with_grid(self._probes_) if are_data else self._probes_
         return BandDisplay(
             x,
             *self._intersect(*_bounds_of_each(finals, x, **params)),
             estimate=best.predict(x, **params),
-            data_x=x if are_data else None,
+            data_x=self._probes_ if are_data else None,
+            data_y=self._responses_,
             confidence_level=self.confidence_level,
             xlabel=best._feature_label("x") if are_data else "exceedance probability",
             ylabel=best._quantity,
             xscale="linear" if are_data else "log",
         ).plot(ax)
+
+    def get_metadata_routing(self) -> MetadataRouter:
+        """Return where metadata such as ``groups`` go: on to `estimator`.
+
+        Returns
+        -------
+        MetadataRouter
+            The routes of ``fit`` and ``score``.
+        """
+        mapping = MethodMapping()
+        for method in ("fit", "score"):
+            mapping.add(caller=method, callee=method)
+        router = MetadataRouter(owner=type(self).__name__)
+        return router.add(estimator=self.estimator, method_mapping=mapping)
+
+    def _route(self, method: str, params: dict[str, Any]) -> dict[str, Any]:
+        if not get_config()["enable_metadata_routing"]:
+            return params
+        return process_routing(self, method, **params)["estimator"][method]
 
     def _intersect(self, lowers: FloatArray, uppers: FloatArray) -> Bounds:
         if self.is_empty_:
@@ -286,11 +320,11 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
 
 def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
     """Refuse candidates that bound different things. Return the last step's prefix."""
-    prefix, final = final_step(estimator)
+    prefix, final = final_prefix(estimator), final_step(estimator)
     if not grid:
         raise ValueError("param_grid has no candidates. Pass a dict of lists.")
     level = final.confidence_level
-    if not (isinstance(level, float) and 0 < level < 1):
+    if not (isinstance(level, float | np.floating) and 0 < level < 1):
         raise ValueError(f"confidence_level={level!r} must lie between 0 and 1.")
     fixed = {prefix + name for name in ("confidence_level", *final._target_parameters)}
     known = estimator.get_params()
@@ -304,20 +338,33 @@ def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
     return prefix
 
 
-def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
-    return estimator.fit(X, y, **params)
+def _fit(
+    estimator: Any, X: Data, y: Data, params: dict[str, Any], config: dict[str, Any]
+) -> Any:
+    # scikit-learn's settings belong to one thread, so a worker does not have them.
+    with config_context(**config):
+        return estimator.fit(X, y, **params)
 
 
-def _probes(fitted: Any, X: Data) -> Any:
-    """Sorted queries for the last step, at which to compare the candidates."""
+def _probes(fitted: Any, X: Data, y: Data) -> tuple[Any, FloatArray | None]:
+    """Sorted queries at which to compare the last steps, and a regression's y there."""
     n_samples = np.shape(X)[0]
     if not fitted._queries_are_features:
-        return np.geomspace(0.01, 1, 9) / (n_samples + 1)
-    while isinstance(fitted, Pipeline):
-        X, fitted = fitted._transform_queries(X), fitted[-1]
+        return np.geomspace(0.01, 1, 9) / (n_samples + 1), None
+    if isinstance(fitted, Pipeline):
+        X = fitted._transform_queries(X)
     column = as_column(X)
-    rows = np.linspace(0, n_samples - 1, min(n_samples, _MAX_PROBES)).astype(int)
-    return column[np.argsort(column)[rows]]
+    ranks = np.linspace(0, n_samples - 1, min(n_samples, _MAX_PROBES)).astype(int)
+    rows = np.argsort(column)[ranks]
+    has_responses = is_regressor(final_step(fitted))
+    return column[rows], as_numbers(y, "y")[rows] if has_responses else None
+
+
+def _with_grid(probes: Any) -> Any:
+    """Add evenly spaced points, since a chord across a gap in the data is no bound."""
+    values, axis = read_axis(probes)
+    grid = np.linspace(values[0], values[-1], _PLOT_POINTS)
+    return from_axis(np.union1d(values, grid), axis)
 
 
 def _bounds_of_each(estimators: list[Any], X: Data, **params: Any) -> FloatArray:

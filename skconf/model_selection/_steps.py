@@ -5,21 +5,22 @@ from typing import Any
 from sklearn import pipeline
 from sklearn.base import clone
 
+from skconf._sklearn import final_step
 from skconf.pipeline import Pipeline
 
 
-def final_step(estimator: Any) -> tuple[str, Any]:
-    """The last step, and the prefix of its parameters."""
+def final_prefix(estimator: Any) -> str:
+    """The prefix of the last step's parameters."""
     prefix = ""
     while isinstance(estimator, pipeline.Pipeline):
         name, estimator = estimator.steps[-1]
         prefix += f"{name}__"
-    return prefix, estimator
+    return prefix
 
 
 def clone_with_bounds(estimator: Any) -> Any:
     """An unfitted copy that has ``predict_bounds``."""
-    if not hasattr(final_step(estimator)[1], "predict_bounds"):
+    if not hasattr(final_step(estimator), "predict_bounds"):
         raise TypeError(
             f"estimator={estimator!r} has no predict_bounds. Pass a bound estimator, "
             "or a pipeline that ends in one."

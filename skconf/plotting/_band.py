@@ -4,7 +4,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from skconf._sklearn import final_step
 from skconf._typing import FloatArray
+from skconf._validation import as_column
 from skconf.plotting._style import (
     GREY,
     VERMILION,
@@ -25,7 +27,7 @@ class BandDisplay:
     Parameters
     ----------
     x : array-like of shape (n_points,)
-        Where the band was evaluated, in ascending order.
+        Where the band was evaluated, in ascending order. Durations are drawn in days.
     lower, upper : ndarray of shape (n_points,)
         The bounds; all NaN for a rejected shape.
     estimate : ndarray of shape (n_points,), optional
@@ -114,11 +116,10 @@ class BandDisplay:
         BandDisplay
             The drawn display.
         """
-        x = np.asarray(X).reshape(-1)
+        x = as_column(X)
         order = np.argsort(x)
         lower, upper = estimator.predict_bounds(X)
-        final = estimator[-1] if hasattr(estimator, "steps") else estimator
-        options.setdefault("confidence_level", final.confidence_level)
+        options.setdefault("confidence_level", final_step(estimator).confidence_level)
         options.setdefault("estimate", estimator.predict(X)[order])
         return cls(x[order], lower[order], upper[order], **options).plot(ax)
 
@@ -144,17 +145,16 @@ class BandDisplay:
             ax.set_yscale(self.yscale)
         self.data_ = self._draw_data(ax)
         ax.set_ylim(self.ylim or self._default_ylim(ax.get_yscale() == "log"))
-        level = percent(self.confidence_level)
+        x, level = _drawable(self.x), percent(self.confidence_level)
         self.band_ = self.line_ = None
         if np.isnan(self.lower).all():
             ax.plot([], [], " ", label=f"no {level} band: the shape is rejected")
         else:
-            self.band_ = draw_band(ax, self.x, self.lower, self.upper, f"{level} band")
+            self.band_ = draw_band(ax, x, self.lower, self.upper, f"{level} band")
         if self.estimate is not None:
-            (self.line_,) = ax.plot(
-                np.asarray(self.x), self.estimate, color=VERMILION, label="estimate"
-            )
-        ax.set(xlabel=self.xlabel, ylabel=self.ylabel)
+            (self.line_,) = ax.plot(x, self.estimate, color=VERMILION, label="estimate")
+        unit = " (days)" if np.asarray(self.x).dtype.kind == "m" else ""
+        ax.set(xlabel=self.xlabel + unit, ylabel=self.ylabel)
         tidy_dates(ax)
         ax.legend(loc="best")
         return self
@@ -163,7 +163,7 @@ class BandDisplay:
         if self.data_x is None:
             return None
         stride = -(-len(self.data_x) // _MAX_MARKS)
-        x = np.asarray(self.data_x)[::stride]
+        x = _drawable(self.data_x)[::stride]
         style = {
             "color": GREY,
             "alpha": float(np.clip(15 / np.sqrt(len(x)), 0.15, 0.7)),
@@ -192,3 +192,9 @@ class BandDisplay:
         limits = np.array([values.min() - margin, values.max() + margin])
         low, high = np.exp(limits) if log else limits
         return float(low), float(high)
+
+
+def _drawable(x: Any) -> Any:
+    """matplotlib would draw durations as bare ticks of their dtype's unit."""
+    x = np.asarray(x)
+    return x / np.timedelta64(1, "D") if x.dtype.kind == "m" else x

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from sklearn import config_context
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 import skconf
 from skconf import simulate_coverage
@@ -64,3 +65,27 @@ def test_empty_sets_are_misses():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         simulate_coverage(*arguments)
+
+
+def test_a_formula_for_the_truth_gets_an_array():
+    band = skconf.ShapeRestrictedDensityBand("increasing", support=(0, 1))
+    result = simulate_coverage(
+        band, lambda rng: rng.beta(2, 1, 200), lambda x: 2 * x, [0.5], n_simulations=5
+    )
+    assert result.coverage == 1
+
+
+def test_workers_keep_the_settings_of_scikit_learn():
+    by_name = FunctionTransformer(lambda frame: frame[["x0"]])
+    band = skconf.ShapeRestrictedDensityBand()
+    pipe = make_pipeline(StandardScaler(), by_name, band)
+    with config_context(transform_output="pandas"):
+        result = simulate_coverage(
+            pipe,
+            lambda rng: rng.normal(size=(200, 1)),
+            stats.norm.pdf,
+            [1.0],
+            n_simulations=2,
+            n_jobs=2,
+        )
+    assert result.coverage == 1

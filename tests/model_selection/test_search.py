@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
-from sklearn import pipeline
+from sklearn import config_context, pipeline
 from sklearn.preprocessing import StandardScaler
 
 import skconf
@@ -68,6 +69,9 @@ def test_guarantee_is_the_weakest(estimator, grid, guarantee):
     [
         (decreasing(), {"confidence_level": [0.9, 0.95]}),
         (decreasing(), [{"bandwidth": [5]}, {"shape": ["unimodal"]}]),
+        (decreasing(), {"rounding": ["down", "up"]}),
+        (decreasing(), {"resolution": [0, 0.1]}),
+        (skconf.ArgmaxIntensitySet(bias=1.0), {"resolution": [0, 0.1]}),
         (skconf.ConvexMedianBand(), {"quantile": [0.4, 0.5]}),
         (skconf.ArgmaxIntensitySet(), {"n_bins": [5, 10]}),
         (
@@ -111,3 +115,30 @@ def test_groups_reach_the_candidates():
     search.fit(X, groups=np.arange(len(X)) % 2)
     first, second = (search.predict_bounds(0.001, group=g).upper[0] for g in (0, 1))
     assert first != second and min(first, second) > stats.expon.isf(0.01)
+
+
+def test_groups_are_routed_into_a_search_and_on_to_its_workers():
+    tail, groups = skconf.TailQuantileUCB("qtp"), np.arange(len(X)) % 2
+    search = SimultaneousBandSearch(
+        pipeline.Pipeline([("tail", tail)]), {"tail__tail_size": [40, 80]}, n_jobs=2
+    )
+    with config_context(enable_metadata_routing=True):
+        pipe = skconf.make_pipeline(search).fit(X, groups=groups)
+        best = search.best_estimator_[-1]
+        assert list(best.groups_) == [0, 1]
+        assert pipe.score(X, groups=groups) == best.score(X, groups=groups)
+
+
+def test_plot_draws_the_true_band_between_the_data_and_durations_in_days():
+    search = SimultaneousBandSearch(decreasing(), GRID)
+    display = search.fit(pd.to_timedelta(X, unit="D")).plot()
+    days = display.line_.get_xdata()
+    assert_allclose(days[[0, -1]], [X.min(), X.max()], atol=1e-9)
+    assert np.diff(days).max() < X.max() / 1000
+    assert display.ax_.get_xlabel().endswith("(days)")
+
+
+def test_plot_of_a_regression_shows_the_responses():
+    data = skconf.make_convex_curve(200)
+    search = SimultaneousBandSearch(skconf.ConvexMedianBand(), {}).fit(data.X, data.y)
+    assert_array_equal(search.plot().data_.get_ydata(), data.y[data.X[:, 0].argsort()])
