@@ -1,4 +1,4 @@
-"""The decorator for compiled loops.
+"""The decorators for compiled loops.
 
 Importing this module loads numba, so kernel modules are imported inside the
 functions that call them.
@@ -20,3 +20,20 @@ def kernel(function: Function) -> Function:
         # A read-only install with no writable home has nowhere to keep a cache.
         compiled = numba.njit(function, nogil=True, error_model="numpy")
     return cast(Function, compiled)
+
+
+_SUBROUTINE_OPTIONS: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+    "error_model": "numpy",
+}
+
+
+def subroutine(function: Function) -> Function:
+    """Compile `function` with no entry from Python, which must never call it.
+
+    It cannot allocate arrays either: entries and reference counts are slow to compile.
+    Its machine code is cached as part of the calling kernel.
+    """
+    return cast(Function, numba.njit(function, **_SUBROUTINE_OPTIONS))

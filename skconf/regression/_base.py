@@ -9,7 +9,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import conservative_quantile, draws_for_level, resolve_seed
 from skconf._typing import Data, FloatArray
-from skconf._validation import as_numbers, check_same_length, from_axis, on_axis
+from skconf._validation import (
+    as_numbers,
+    check_same_length,
+    from_axis,
+    on_axis,
+    read_weights,
+)
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.plotting import BandDisplay
 from skconf.regression._sample import Sample, read_sample
@@ -103,7 +109,7 @@ class BaseMedianBand(BaseBoundEstimator):
         """
         estimate, y = self.predict(X), as_numbers(y, "y")
         check_same_length(X=estimate, y=y)
-        weights = _read_weights(sample_weight, y)
+        weights = read_weights(sample_weight, y)
         if self.is_empty_:
             return WORST_SCORE
         residuals = y - estimate
@@ -167,16 +173,3 @@ class BaseMedianBand(BaseBoundEstimator):
         tags.regressor_tags = RegressorTags(poor_score=True)
         tags.target_tags.required = True
         return tags
-
-
-def _read_weights(sample_weight: Data, y: FloatArray) -> FloatArray | None:
-    if sample_weight is None:
-        return None
-    weights = as_numbers(sample_weight, "sample_weight")
-    check_same_length(y=y, sample_weight=weights)
-    if weights.min() < 0 or weights.max() == 0:
-        raise ValueError(
-            "sample_weight is negative somewhere, or zero throughout. Pass weights of "
-            "at least 0, with a positive sum."
-        )
-    return weights

@@ -6,11 +6,10 @@ of a weighted quantile of the keys, and the window that sets it is its *witness*
 
 import numpy as np
 
-from skconf._jit import kernel
+from skconf._jit import kernel, subroutine
 from skconf._typing import FloatArray, IntArray
 from skconf.regression._scan import BOXES_SHAPE, accumulate, window_weight, worst_window
 from skconf.regression._sign_test import SignTest
-from skconf.regression._subroutine import subroutine
 
 
 @subroutine

@@ -10,10 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from skconf._jit import kernel
+from skconf._jit import kernel, subroutine
 from skconf._typing import FloatArray, IntArray
 from skconf.regression._sign_test import SignTest
-from skconf.regression._subroutine import subroutine
 
 # A statistic, and the d and j of its window.
 Window: TypeAlias = tuple[float, int, int]

@@ -14,7 +14,7 @@ from skconf._calibration import resolve_seed
 from skconf._sklearn import NON_NEGATIVE, POSITIVE, Interval, StrOptions
 from skconf._sklearn import validate_parameter_constraints as validate
 from skconf._typing import Data, FloatArray, Seed
-from skconf._validation import as_numbers, refuse
+from skconf._validation import as_numbers, read_weights, refuse
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.plotting._tail import ReturnLevelDisplay, TailSizeDisplay
 from skconf.tail import _curves, _diagnostics
@@ -25,7 +25,7 @@ from skconf.tail._groups import find_group, split_rows
 from skconf.tail._heaviness import standard_error
 from skconf.tail._model import POWER
 from skconf.tail._reference import reference_tables
-from skconf.tail._score import read_weights, tail_loss
+from skconf.tail._score import tail_loss
 
 
 class TailQuantileUCB(BaseBoundEstimator):

@@ -4,23 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skconf._typing import Data, FloatArray
-from skconf._validation import as_numbers, check_same_length
+from skconf._typing import FloatArray
 from skconf.tail._curves import Sample, estimate, estimate_error
-
-
-def read_weights(sample_weight: Data, values: FloatArray) -> FloatArray:
-    """Weights for `values` that sum to 1."""
-    if sample_weight is None:
-        return np.full(len(values), 1 / len(values))
-    weights = as_numbers(sample_weight, "sample_weight")
-    check_same_length(X=values, sample_weight=weights)
-    if weights.min() < 0 or weights.max() == 0:
-        raise ValueError(
-            "sample_weight is negative somewhere, or zero throughout. Pass weights of "
-            "at least 0, with a positive sum."
-        )
-    return weights / weights.sum()
 
 
 def tail_loss(
