@@ -17,8 +17,8 @@ JOBS = {
         skconf.MonotoneMedianBand(),
         (x, x + rng.normal(size=len(x))),
     ),
-    'tail, n = 500, `reference="broad"`, 30,000 draws': (
-        skconf.TailQuantileUCB(reference="broad", n_simulations=30_000),
+    'tail, n = 500, `reference="broad"`, 100,000 draws': (
+        skconf.TailQuantileUCB(reference="broad", n_simulations=100_000),
         (rng.exponential(size=500),),
     ),
     "exchangeability, 2,000 events, 4,999 permutations": (

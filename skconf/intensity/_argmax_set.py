@@ -120,11 +120,11 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         The share of the period, or else of the time range, that is in the set.
     n_bins_ : int
         The number of cells.
-    bin_edges_ : array of shape (n_bins_ + 1,)
+    bin_edges_ : array of shape (n_bins + 1,)
         Their edges, in the terms of ``intervals_``.
-    counts_ : ndarray of shape (n_bins_,)
+    counts_ : ndarray of shape (n_bins,)
         The number of events in each.
-    exposure_ : ndarray of shape (n_bins_,)
+    exposure_ : ndarray of shape (n_bins,)
         How many times over each was watched. A cell that was never watched from end
         to end stays in the set.
     bandwidth_ : float, Timedelta or None

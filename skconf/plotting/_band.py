@@ -184,7 +184,7 @@ class BandDisplay:
         # Bounds shoot off near the edges; leave their extremes out of the frame.
         for bound in map(visible, (self.lower, self.upper)):
             if len(bound) and (self.data_y is None or len(self.data_y) < 2):
-                shown.append(np.quantile(bound, [0.03, 0.97]))
+                shown.append(np.quantile(bound, [0.03, 0.9]))
         values = np.concatenate([*shown, []])
         if len(values) == 0:
             return None

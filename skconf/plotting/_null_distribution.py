@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._sklearn import final_step
 from skconf._typing import FloatArray
 from skconf.plotting._style import BLUE, GREY, SKY, VERMILION, get_axes, percent
 
@@ -254,7 +255,7 @@ class PValueDisplay:
 
 
 def _fitted_test(estimator: Any) -> Any:
-    test = estimator[-1] if hasattr(estimator, "steps") else estimator
+    test = final_step(estimator)
     check_is_fitted(test)
     return test
 

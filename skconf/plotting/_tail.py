@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import clone
 
+from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import SkconfWarning
@@ -95,7 +96,7 @@ class ReturnLevelDisplay:
         ReturnLevelDisplay
             The drawn display.
         """
-        estimator = _final_step(estimator)
+        estimator = final_step(estimator)
         position = estimator._position(group)
         values, per_year = estimator._observations(position), estimator._rate(position)
         n, rate = len(values), per_year or 1.0
@@ -233,7 +234,7 @@ class TailSizeDisplay:
         TailSizeDisplay
             The drawn display.
         """
-        estimator = _final_step(estimator)
+        estimator = final_step(estimator)
         position = estimator._position(group)
         if estimator.method_ == "order":
             raise ValueError(
@@ -290,10 +291,6 @@ class TailSizeDisplay:
             ax.axvline(self.fitted_size, color=GREY, linestyle=":", label="size in use")
         ax.legend(loc="best")
         return self
-
-
-def _final_step(estimator: Any) -> Any:
-    return estimator[-1] if hasattr(estimator, "steps") else estimator
 
 
 def _value_label(estimator: Any, group: Any) -> str:

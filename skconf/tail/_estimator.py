@@ -134,7 +134,7 @@ class TailQuantileUCB(BaseBoundEstimator):
 
     _queries_are_features = False
     _quantity = "quantile"
-    _target_parameters = ("tail", "side", "reference")
+    _target_parameters = ("tail", "side", "reference", "resolution")
     _parameter_constraints = {
         "method": [StrOptions({"auto", "et", "qt", "etp", "qtp", "order"})],
         "tail_size": [Interval(Integral, 2, None, closed="left"), None],

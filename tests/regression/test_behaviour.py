@@ -219,7 +219,7 @@ def test_score_takes_weights_routed_through_a_pipeline(estimator):
                 y, band.predict(X), sample_weight=weights, alpha=0.25
             )
             assert_allclose(pipe.score(X, y, sample_weight=weights), -loss)
-    with pytest.raises(ValueError, match="sample_weight has .* negative"):
+    with pytest.raises(ValueError, match=r"sample_weight has .* negative"):
         band.score(X, y, sample_weight=x - 1)
 
 

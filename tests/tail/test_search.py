@@ -108,5 +108,5 @@ def test_weights_in_score_repeat_rows(rivers, rng):
     model, counts = clone(ESTIMATOR).fit(X), rng.integers(0, 3, 300)
     expected = model.score(np.repeat(X, counts))
     assert model.score(X, sample_weight=counts) == pytest.approx(expected)
-    with pytest.raises(ValueError, match="sample_weight has .* negative"):
+    with pytest.raises(ValueError, match=r"sample_weight has .* negative"):
         model.score(X, sample_weight=-counts)
