@@ -91,7 +91,7 @@ class Pipeline(pipeline.Pipeline):
         ndarray of shape (n_queries,)
             In the units of the last step.
         """
-        if not hasattr(self, "predict_bounds"):
+        if not hasattr(self._answering_step, "predict_bounds"):
             return super().predict(X, **params)
         return final_step(self).predict(self._transform_queries(X), **params)
 
@@ -107,7 +107,13 @@ class Pipeline(pipeline.Pipeline):
 
     @property
     def _queries_are_features(self) -> bool:
-        return getattr(final_step(self), "_queries_are_features", True)
+        return getattr(self._answering_step, "_queries_are_features", True)
+
+    @property
+    def _answering_step(self) -> Any:
+        """The last step or, if that is a fitted grid search, its choice."""
+        last = final_step(self)
+        return final_step(getattr(last, "best_estimator_", last))
 
     def _transform_queries(self, X: Data) -> Data:
         check_is_fitted(self)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context, pipeline
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.utils import estimator_html_repr
 
@@ -101,6 +102,13 @@ def test_one_step_passthrough_and_nesting():
     front = pipeline.make_pipeline(DECLUSTERER, skconf.EventTimes())
     nested = fit(skconf.make_pipeline, front, band, X=QUAKES.X)
     assert len(nested.predict_bounds(QUAKES.X).upper) == len(QUAKES.X)
+
+
+def test_probabilities_reach_a_tail_estimator_inside_a_grid_search():
+    search = GridSearchCV(skconf.TailQuantileUCB("et"), {"tail_size": [3, 9]})
+    X = skconf.make_floods(100).X[:, np.newaxis]
+    pipe = skconf.make_pipeline(FunctionTransformer(np.sqrt), search).fit(X)
+    assert_array_equal(pipe.predict([0.01]), pipe[-1].best_estimator_.predict([0.01]))
 
 
 def test_pipeline_is_an_ordinary_estimator():

@@ -89,10 +89,12 @@ def _fill_calendar(seen: FloatArray, period: Period, step: float) -> FloatArray:
     """Add the months or years that hold no event, since they are unevenly spaced."""
     clock = from_axis(seen, period.axis).tz_localize(None).to_numpy()
     months = clock.astype("M8[M]")
-    if np.ptp(clock - months) > np.timedelta64(0):
+    if np.ptp(clock - months) > np.timedelta64(0, "s"):
         return seen
     stride = round(step / _MONTH)
-    absent = np.setdiff1d(np.arange(months[0], months[-1], stride), months)
+    absent = np.setdiff1d(
+        np.arange(months[0], months[-1], np.timedelta64(stride, "M")), months
+    )
     days = (absent.astype("M8[D]") - months[0]) / np.timedelta64(1, "D")
     return np.union1d(seen, seen[0] + days)
 

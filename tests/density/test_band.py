@@ -32,6 +32,7 @@ def test_loma_prieta_aftershocks():
     fitted = band("decreasing", support=support).fit(elapsed)
     omori = fit_omori(elapsed, support)
     assert 0.9 < omori.q < 1.3
+    assert fitted.contains(omori)
     assert not fitted.contains(
         lambda t: stats.expon(scale=8).pdf(t / pd.Timedelta("1D"))
     )
