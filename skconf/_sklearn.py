@@ -84,5 +84,5 @@ def _constraints_of(kind: Any) -> dict[str, list[Any]]:
     return {
         name: [make_constraint(constraint) for constraint in table[name]]
         for name in kind._get_param_names()
-        if table.get(name, "no_validation") != "no_validation"
+        if name in table
     }

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin
 from sklearn.utils import Tags, TransformerTags
+from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulated_pvalue
 from skconf._sklearn import check_parameters
 from skconf._typing import Data, FloatArray, Guarantee
-from skconf._validation import column_names
+from skconf._validation import column_names, on_axis
 from skconf.exceptions import ShapeRejectedWarning
 
 __all__ = ["BaseBoundEstimator", "BaseDeclusterer", "BaseTest", "Bounds"]
@@ -124,6 +125,12 @@ class BaseBoundEstimator(_Estimator, ABC):
     @abstractmethod
     def plot(self, ax: Any = None) -> Any:
         """Draw the data, the bounds and the estimate, and return the display."""
+
+    def _read_queries(self, X: Data) -> FloatArray:
+        """Queries as floats on `_axis_`, for a fit that has stored that axis."""
+        check_is_fitted(self)
+        self._check_query_names(X)
+        return on_axis(X, self._axis_)
 
     def _set_empty(self, is_empty: bool, shape: str, remedy: str) -> None:
         """Record, from `fit`, whether the set is empty, and warn if it is."""

@@ -13,6 +13,7 @@ from skconf._calibration._simulation import (
     resolve_seed,
     side_stream,
     simulate,
+    simulation_options,
 )
 
 __all__ = [
@@ -26,4 +27,5 @@ __all__ = [
     "side_stream",
     "simulate",
     "simulated_pvalue",
+    "simulation_options",
 ]

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import joblib
 import numpy as np
 from numpy.typing import NDArray
+from sklearn import config_context, get_config
 
 from skconf._calibration import _cache
 from skconf._typing import Seed
@@ -22,6 +23,16 @@ def resolve_seed(random_state: Seed) -> int:
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
         return int.from_bytes(random_state.bytes(8), "little")
     return int(random_state)
+
+
+def simulation_options(estimator: Any) -> dict[str, Any]:
+    """An estimator's shared arguments, as `simulate` takes them."""
+    return {
+        "n_simulations": estimator.n_simulations,
+        "seed": resolve_seed(estimator.random_state),
+        "n_jobs": estimator.n_jobs,
+        "verbose": estimator.verbose,
+    }
 
 
 def side_stream(seed: int, index: int = 0) -> np.random.Generator:
@@ -121,7 +132,16 @@ def _run(
     parallel = joblib.Parallel(
         n_jobs=n_jobs, prefer="threads", return_as="generator" if streams else "list"
     )
-    return iter(parallel(joblib.delayed(function)(*task) for task in tasks))
+    call, config = joblib.delayed(_call_with_config), get_config()
+    return iter(parallel(call(config, function, *task) for task in tasks))
+
+
+def _call_with_config(
+    config: dict[str, Any], function: Callable[..., Result], *args: Any
+) -> Result:
+    # scikit-learn's settings belong to one thread, so a worker does not have them.
+    with config_context(**config):
+        return function(*args)
 
 
 def _with_progress(

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skconf._calibration import resolve_seed
 from skconf._sklearn import COUNT, DURATION, NON_NEGATIVE, HasMethods, StrOptions
 from skconf._typing import Data, FloatArray
 from skconf._validation import (
@@ -73,27 +72,19 @@ def read_sample(estimator: Any, X: Data) -> Sample:
         )
     sign = -1 if estimator.shape == "increasing" else 1
     assumptions = _read_assumptions(estimator, axis, sign)
-    ordered = np.sort(sign * values)
+    values *= sign
+    ordered = np.sort(values)
     resolution = read_resolution(estimator.resolution, ordered, axis)
     errors = _rounding_errors(estimator.rounding, resolution, ordered, sign)
-    errors = _within_support(errors, resolution, sign * values, assumptions, axis, sign)
+    errors = _within_support(errors, resolution, values, assumptions, axis, sign)
     if estimator.weight is not None:
-        _check_weight(assumptions, sign * values, sign)
+        _check_weight(assumptions, values, sign)
 
     name = estimator.region
     if name == "auto":
         name = "multiscale" if estimator.bandwidth is None else "spacings"
     region = make_region(name, len(ordered), estimator.bandwidth)
     return Sample(ordered, sign, axis, resolution, errors, assumptions, region)
-
-
-def simulation_options(estimator: Any) -> dict[str, Any]:
-    return {
-        "n_simulations": estimator.n_simulations,
-        "seed": resolve_seed(estimator.random_state),
-        "n_jobs": estimator.n_jobs,
-        "verbose": estimator.verbose,
-    }
 
 
 def _check_combination(estimator: Any) -> None:

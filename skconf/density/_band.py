@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._calibration import simulation_options
 from skconf._typing import Data, FloatArray, Seed
-from skconf._validation import from_axis, on_axis, read_weights
+from skconf._validation import from_axis, read_weights
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.density._arguments import (
     CONSTRAINTS,
     Sample,
     read_sample,
-    simulation_options,
 )
 from skconf.density._closed_form import fewest_modes
 from skconf.density._envelope import build_envelope, evaluate_envelope
@@ -395,11 +395,6 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
             xlabel=self._feature_label("time" if is_timed else "x") + unit,
             ylabel="density (per day)" if is_timed else "density",
         ).plot(ax)
-
-    def _read_queries(self, X: Data) -> FloatArray:
-        check_is_fitted(self)
-        self._check_query_names(X)
-        return on_axis(X, self._axis_)
 
     def _bounds(self, x: FloatArray) -> Bounds:
         if self._envelope_ is None:

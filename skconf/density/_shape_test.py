@@ -2,14 +2,13 @@
 
 from typing import Any, Self
 
-from skconf._calibration import count_at_least
+from skconf._calibration import count_at_least, simulation_options
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
 from skconf.density._arguments import (
     CONSTRAINTS,
     Sample,
     read_sample,
-    simulation_options,
 )
 from skconf.density._regions import KolmogorovSmirnov, SimulatedRegion
 from skconf.density._solve import is_feasible

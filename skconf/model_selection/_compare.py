@@ -7,7 +7,11 @@ from typing import Any
 import pandas as pd
 
 from skconf._calibration import parallel_map, resolve_seed
-from skconf._sklearn import SHARED_CONSTRAINTS, validate_parameter_constraints
+from skconf._sklearn import (
+    SHARED_CONSTRAINTS,
+    final_step,
+    validate_parameter_constraints,
+)
 from skconf._typing import Data, Seed
 from skconf.decluster import (
     DeTestDeclusterer,
@@ -215,7 +219,7 @@ def _is_passthrough(declusterer: Any) -> bool:
 
 
 def _pvalue(test: Any) -> float:
-    final = test[-1] if hasattr(test, "steps") else test
+    final = final_step(test)
     if not hasattr(final, "pvalue_"):
         raise TypeError(
             f"tests holds {test!r}, which gives no pvalue_. Pass the declusterers "

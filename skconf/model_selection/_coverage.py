@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from sklearn import config_context, get_config
 from sklearn.base import clone
 from sklearn.utils import check_scalar
 
@@ -143,7 +142,6 @@ def simulate_coverage(
             clone_with_bounds(estimator),
             sampler,
             X,
-            get_config(),
             n_simulations=n_simulations,
             # Its own seed, or the samples would share streams with the calibration.
             seed=resolve_seed(np.random.default_rng(resolve_seed(random_state))),
@@ -156,17 +154,10 @@ def simulate_coverage(
 
 
 def _draw_bounds(
-    rng: np.random.Generator,
-    size: int,
-    estimator: Any,
-    sampler: Any,
-    X: Data,
-    config: dict[str, Any],
+    rng: np.random.Generator, size: int, estimator: Any, sampler: Any, X: Data
 ) -> FloatArray:
     samples = (_as_arguments(sampler(rng)) for _ in range(size))
-    # scikit-learn's settings belong to one thread, so a worker does not have them.
-    with config_context(**config):
-        return np.array([clone(estimator).fit(*s).predict_bounds(X) for s in samples])
+    return np.array([clone(estimator).fit(*s).predict_bounds(X) for s in samples])
 
 
 def _as_arguments(sample: Any) -> tuple[Any, ...]:

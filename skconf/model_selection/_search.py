@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import stats
-from sklearn import config_context, get_config
+from sklearn import get_config
 from sklearn.base import MetaEstimatorMixin, clone, is_regressor
 from sklearn.model_selection import ParameterGrid
 from sklearn.utils.metadata_routing import (
@@ -141,9 +141,7 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         level = 1 - (1 - float(self.confidence_level)) / len(grid)
         template.set_params(**{f"{prefix}confidence_level": level})
         params = self._route("fit", params)
-        tasks = [
-            (clone(template).set_params(**p), X, y, params, get_config()) for p in grid
-        ]
+        tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ShapeRejectedWarning)
             candidates = parallel_map(
@@ -338,12 +336,8 @@ def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
     return prefix
 
 
-def _fit(
-    estimator: Any, X: Data, y: Data, params: dict[str, Any], config: dict[str, Any]
-) -> Any:
-    # scikit-learn's settings belong to one thread, so a worker does not have them.
-    with config_context(**config):
-        return estimator.fit(X, y, **params)
+def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
+    return estimator.fit(X, y, **params)
 
 
 def _probes(fitted: Any, X: Data, y: Data) -> tuple[Any, FloatArray | None]:

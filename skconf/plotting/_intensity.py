@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._sklearn import final_step
 from skconf._typing import FloatArray
 from skconf.plotting._style import BLUE, GREY, VERMILION, get_axes, percent
 
@@ -96,7 +97,7 @@ class IntensityDisplay:
         IntensityDisplay
             The drawn display.
         """
-        final = estimator[-1] if hasattr(estimator, "steps") else estimator
+        final = final_step(estimator)
         check_is_fitted(final)
         return cls(**final._display_arguments() | options).plot(ax)
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import pandas as pd
 from scipy import stats
 
-from skconf._calibration import count_at_least, resolve_seed
+from skconf._calibration import count_at_least, simulation_options
 from skconf._typing import Data, FloatArray, IntArray, Seed
 from skconf.exceptions import VacuousBoundWarning
 from skconf.poisson._base import (
@@ -79,12 +79,7 @@ class _CountTest(NullDistributionTest):
         rounded = rounded_counts(period, n_intervals)
         warn_if_too_few_draws(self.n_simulations, self.significance_level)
         counts = interval_counts(period, n_intervals)
-        options: dict[str, Any] = {
-            "n_simulations": self.n_simulations,
-            "seed": resolve_seed(self.random_state),
-            "n_jobs": self.n_jobs,
-            "verbose": self.verbose,
-        }
+        options = simulation_options(self)
         nulls = [count_nulls(counts.sum(), n_intervals, **options)]
         if rounded:
             nulls.append(rounded_count_nulls(counts.sum(), rounded, **options))

@@ -13,7 +13,6 @@ from skconf._validation import (
     as_numbers,
     check_same_length,
     from_axis,
-    on_axis,
     read_weights,
 )
 from skconf.base import BaseBoundEstimator, Bounds
@@ -144,11 +143,6 @@ class BaseMedianBand(BaseBoundEstimator):
             xlabel=self._feature_label("x"),
             ylabel=self._y_label_,
         ).plot(ax)
-
-    def _read_queries(self, X: Data) -> FloatArray:
-        check_is_fitted(self)
-        self._check_query_names(X)
-        return on_axis(X, self._axis_)
 
     def _bounds(self, t: FloatArray) -> Bounds:
         if self.is_empty_:
