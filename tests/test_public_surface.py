@@ -27,6 +27,7 @@ DOCUMENTED = {
 LAYERS = [
     {"_typing", "_sklearn", "_jit", "exceptions"},
     {"_validation", "_calibration"},
+    {"_recording", "_intervals"},
     {"base"},
     {"catalog", "plotting", "datasets"},
     {"density", "regression", "tail", "intensity", "decluster", "poisson"},
