@@ -1,5 +1,6 @@
 """The three contracts: bound estimators, declusterers and tests."""
 
+import inspect
 import warnings
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Self
@@ -13,7 +14,7 @@ from skconf._calibration import simulated_pvalue
 from skconf._sklearn import check_parameters
 from skconf._typing import Data, FloatArray, Guarantee
 from skconf._validation import column_names, on_axis
-from skconf.exceptions import ShapeRejectedWarning
+from skconf.exceptions import ShapeRejectedWarning, SkconfWarning
 
 __all__ = ["BaseBoundEstimator", "BaseDeclusterer", "BaseTest", "Bounds"]
 
@@ -42,20 +43,36 @@ class _Estimator(BaseEstimator):
 
     _parameter_constraints: dict[str, list[Any]] = {}
 
-    def _start_fit(self, X: Data) -> None:
+    def _start_fit(self, X: Data, unused_y: Data = None) -> None:
         """Check the arguments, forget any earlier fit and record X's columns."""
         check_parameters(self)
+        if unused_y is not None:
+            warnings.warn(
+                f"{type(self).__name__} does not use y. If it holds the count of each "
+                "row, pass it as sample_weight=... If it says which events were seen: "
+                "censored data are not handled, and the result will not hold for them.",
+                SkconfWarning,
+                stacklevel=3,
+            )
         for name in [name for name in vars(self) if _is_fitted_attribute(name)]:
             delattr(self, name)
         shape = list(getattr(X, "shape", []))
         self.n_features_in_ = shape[1] if len(shape) == 2 else 1
         if (names := column_names(X)) is not None:
             self.feature_names_in_ = names
+        elif len(shape) == 1 and isinstance(name := getattr(X, "name", None), str):
+            self._series_name_ = name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks the arguments added since.
+        arguments = inspect.signature(type(self)).parameters.values()
+        defaults = {a.name: a.default for a in arguments if a.default is not a.empty}
+        super().__setstate__(defaults | state)
 
     def __sklearn_is_fitted__(self) -> bool:
-        # `_start_fit` sets the two left out, also in a fit that goes on to fail.
+        # `_start_fit` sets those left out, also in a fit that goes on to fail.
         fitted = {name for name in vars(self) if _is_fitted_attribute(name)}
-        return bool(fitted - {"n_features_in_", "feature_names_in_"})
+        return bool(fitted - {"n_features_in_", "feature_names_in_", "_series_name_"})
 
     def _check_query_names(self, X: Data) -> None:
         """Refuse a frame with other columns than in fit. Bare arrays are welcome."""
@@ -70,7 +87,11 @@ class _Estimator(BaseEstimator):
     def _feature_label(self, default: str) -> str:
         """The name of the one fitted column, for an axis label."""
         names = list(getattr(self, "feature_names_in_", []))
-        return str(names[0]) if len(names) == 1 else default
+        return (
+            str(names[0])
+            if len(names) == 1
+            else vars(self).get("_series_name_") or default
+        )
 
 
 def _is_fitted_attribute(name: str) -> bool:

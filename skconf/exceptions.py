@@ -2,8 +2,10 @@
 
 __all__ = [
     "ApproximationWarning",
+    "CatalogWarning",
     "HeavyTailWarning",
     "OverdispersionWarning",
+    "RecordingWarning",
     "ShapeRejectedWarning",
     "SkconfWarning",
     "VacuousBoundWarning",
@@ -30,12 +32,20 @@ class VacuousBoundWarning(SkconfWarning):
     """The bounds are valid, but the options in use let them say almost nothing."""
 
 
+class CatalogWarning(SkconfWarning):
+    """A catalog holds something that may be misread, or that misleads the method."""
+
+
 class ApproximationWarning(SkconfWarning):
     """A result rests on an approximation or a fallback that is doubtful here."""
 
 
 class HeavyTailWarning(ApproximationWarning):
     """The tail looks heavier than the laws that the bound was calibrated on."""
+
+
+class RecordingWarning(ApproximationWarning):
+    """The result rests on a guess about how the data were recorded."""
 
 
 class OverdispersionWarning(ApproximationWarning):

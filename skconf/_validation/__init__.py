@@ -13,6 +13,7 @@ from skconf._validation._axis import (
     parse_text,
     range_on_axis,
     read_axis,
+    tick_of,
 )
 from skconf._validation._columns import (
     as_column,
@@ -20,9 +21,11 @@ from skconf._validation._columns import (
     as_times,
     check_same_length,
     column_names,
+    precision_of,
     read_weights,
     refuse,
 )
+from skconf._validation._laws import as_law
 from skconf._validation._rounding import read_resolution
 
 __all__ = [
@@ -30,6 +33,7 @@ __all__ = [
     "Kind",
     "as_column",
     "as_datetimes",
+    "as_law",
     "as_numbers",
     "as_times",
     "check_same_length",
@@ -41,9 +45,11 @@ __all__ = [
     "microseconds",
     "on_axis",
     "parse_text",
+    "precision_of",
     "range_on_axis",
     "read_axis",
     "read_resolution",
     "read_weights",
     "refuse",
+    "tick_of",
 ]

@@ -4,7 +4,7 @@ Numbers stay as they are. Datetimes and durations become days, whatever their dt
 """
 
 import datetime
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,8 @@ class Axis(TypedDict):
     # Unix seconds at 0. It lies near the data, so that floats keep their precision.
     origin: int
     zone: datetime.tzinfo | None
+    # Present where the times are finer than the microseconds of most answers.
+    unit: NotRequired[Literal["ns"]]
 
 
 def read_axis(X: Data, name: str = "X") -> tuple[FloatArray, Axis]:
@@ -35,6 +37,8 @@ def read_axis(X: Data, name: str = "X") -> tuple[FloatArray, Axis]:
     if isinstance(column, pd.DatetimeIndex):
         first = int(column.asi8.min()) // _TICKS_PER_SECOND[column.unit]
         axis["origin"], axis["zone"] = first, column.tz
+    if getattr(column, "unit", None) == "ns" and np.any(column.view("i8") % 1000):
+        axis["unit"] = "ns"
     return _to_floats(column, axis), axis
 
 
@@ -100,18 +104,37 @@ def length_on_axis(length: Any, axis: Axis, name: str) -> float:
     return float(on_axis([length], durations, name)[0]) if is_duration else 0.0
 
 
-def from_axis(values: Any, axis: Axis) -> Any:
-    """Floats back as the user's kind, to the microsecond; NaT where not finite."""
+def tick_of(axis: Axis) -> float:
+    """The finest difference, on the axis, that `from_axis` keeps."""
+    if axis["kind"] == "number":
+        return 0.0
+    return 1 / (SECONDS_PER_DAY * _TICKS_PER_SECOND[axis.get("unit", "us")])
+
+
+def from_axis(values: Any, axis: Axis, *, outwards: bool = False) -> Any:
+    """Floats back as the user's kind; NaT where not finite.
+
+    With `outwards` they are the starts and ends of intervals, in turn, and rounding
+    them to whole ticks of the clock never narrows one.
+    """
     values = np.asarray(values, dtype=float)
     if axis["kind"] == "number":
         return values
     finite = np.isfinite(values)
-    ticks = np.rint(np.where(finite, values, 0) * SECONDS_PER_DAY * 1e6)
-    ticks = ticks.astype(np.int64) + axis["origin"] * 10**6
+    seconds = np.where(finite, values, 0) * SECONDS_PER_DAY
+    # Nanoseconds reach only 292 years from 1970.
+    fits = np.abs(seconds + axis["origin"]).max(initial=0) < 9e9
+    unit = axis.get("unit", "us") if fits else "us"
+    exact = seconds * _TICKS_PER_SECOND[unit]
+    ticks = np.rint(exact)
+    if outwards:
+        side = np.resize([-1, 1], len(ticks))
+        ticks += side * (side * (exact - ticks) > 1e-3 + 4 * np.spacing(np.abs(exact)))
+    ticks = ticks.astype(np.int64) + axis["origin"] * _TICKS_PER_SECOND[unit]
     ticks[~finite] = np.iinfo(np.int64).min
     if axis["kind"] == "duration":
-        return pd.TimedeltaIndex(ticks.view("m8[us]"))
-    return as_datetimes(ticks, axis["zone"])
+        return pd.TimedeltaIndex(ticks.view(f"m8[{unit}]"))
+    return as_datetimes(ticks, axis["zone"], unit)
 
 
 def microseconds(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> IntArray:
@@ -121,9 +144,11 @@ def microseconds(times: pd.DatetimeIndex | pd.TimedeltaIndex) -> IntArray:
     return times.as_unit("us").asi8
 
 
-def as_datetimes(instants: IntArray, zone: datetime.tzinfo | None) -> pd.DatetimeIndex:
-    """Microseconds since 1970 in UTC as the datetimes of `zone`."""
-    times = pd.DatetimeIndex(instants.view("M8[us]"), copy=False)
+def as_datetimes(
+    instants: IntArray, zone: datetime.tzinfo | None, unit: str = "us"
+) -> pd.DatetimeIndex:
+    """Ticks since 1970 in UTC as the datetimes of `zone`."""
+    times = pd.DatetimeIndex(instants.view(f"M8[{unit}]"), copy=False)
     return times if zone is None else times.tz_localize("UTC").tz_convert(zone)
 
 

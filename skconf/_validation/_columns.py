@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import numbers
+import re
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,9 @@ Column: TypeAlias = FloatArray | pd.DatetimeIndex | pd.TimedeltaIndex
 _NUMBER_TYPES = (numbers.Real, decimal.Decimal, np.bool_)
 _TIME_TYPES = (datetime.date, np.datetime64)
 _DURATION_TYPES = (datetime.timedelta, np.timedelta64)
+# With its hyphens: bare digits could as well be a number.
+_ISO_TIME = re.compile(r"\s*\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?\s*")
+_UTC_OFFSET = r"[T ]\d\d[\d:.,]*\s*(Z|[+-][\d:]+)\s*$"
 
 
 def refuse(bad: BoolArray, values: Any, name: str, problem: str, remedy: str) -> None:
@@ -37,7 +41,9 @@ def refuse(bad: BoolArray, values: Any, name: str, problem: str, remedy: str) ->
 
 def column_names(X: Data) -> NDArray[np.object_] | None:
     """The column names of a frame, if they are all text."""
-    names = list(getattr(X, "columns", ()))
+    # An Arrow table's `columns` are the columns themselves.
+    is_arrow = type(X).__module__.startswith("pyarrow")
+    names = list(getattr(X, "column_names" if is_arrow else "columns", ()))
     if names and all(isinstance(name, str) for name in names):
         return np.array(names, dtype=object)
     return None
@@ -49,7 +55,9 @@ def check_same_length(**columns: Any) -> None:
         sizes = " and ".join(f"{k} has {len(v):,}" for k, v in columns.items())
         raise ValueError(
             f"Found inconsistent numbers of samples: {sizes}. Pass arguments of the "
-            "same length, with one row for each observation."
+            "same length, with one row for each observation. If a declusterer came "
+            "first in a pipeline, it dropped rows of X alone: decluster beforehand, "
+            "and select the other arguments with its keep_."
         )
 
 
@@ -82,7 +90,30 @@ def as_column(X: Data, name: str = "X", *, allow_infinite: bool = False) -> Colu
     if not allow_infinite:
         remedy = "Drop those rows, or mend the step that made them."
         refuse(np.isinf(floats), floats, name, "at infinity", remedy)
-    return floats
+    return _as_written(floats, _number_type(values))
+
+
+def precision_of(X: Data) -> float:
+    """The relative precision of the numbers in X, as they came: coarser for float32."""
+    return float(np.finfo(_number_type(_one_dimensional(X, "X"))).eps)
+
+
+def _number_type(values: Any) -> Any:
+    dtype = getattr(values.dtype, "numpy_dtype", values.dtype)
+    return dtype if dtype in (np.float16, np.float32) else np.float64
+
+
+def _as_written(floats: FloatArray, dtype: Any) -> FloatArray:
+    """The decimals that short floats were made from, if there are such for all.
+
+    Else float32's 0.1, 0.2 and 0.3 would not be evenly spaced.
+    """
+    if dtype == np.float64 or not np.isfinite(largest := np.abs(floats).max()):
+        return floats
+    places = np.floor(-np.log10(float(np.spacing(largest.astype(dtype)))))
+    # Whole numbers are exact already, and so are powers of ten up to 1e22.
+    decimals = np.round(floats, int(np.clip(places, 0, 22)))
+    return decimals if np.array_equal(decimals.astype(dtype), floats) else floats
 
 
 def as_numbers(X: Data, name: str = "X", *, allow_infinite: bool = False) -> FloatArray:
@@ -132,6 +163,8 @@ def _one_dimensional(X: Data, name: str) -> Any:
     if isinstance(X, np.ma.MaskedArray):
         masked = np.ma.getmaskarray(X).ravel()
         refuse(masked, X.data.ravel(), name, "masked", f"Pass {name}.compressed().")
+    if type(X).__module__.startswith("polars") and hasattr(X, "to_numpy"):
+        X = _from_polars(X)
     if not isinstance(X, np.ndarray | pd.DataFrame) and hasattr(X, "to_pandas"):
         X = X.to_pandas()
     if isinstance(X, pd.Index | pd.api.extensions.ExtensionArray):
@@ -150,6 +183,15 @@ def _one_dimensional(X: Data, name: str) -> Any:
         is_plain = isinstance(X.dtype, np.dtype)
         return X.to_numpy() if is_plain else X
     return X.reshape(-1)
+
+
+def _from_polars(X: Data) -> Any:
+    """Not by `to_pandas`, which needs pyarrow."""
+    if hasattr(X, "columns"):
+        return _from_polars(X.to_series()) if X.width == 1 else X.to_numpy()
+    if (zone := getattr(X.dtype, "time_zone", None)) is None:
+        return X.to_numpy()
+    return pd.Series(X.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(zone)
 
 
 def _as_array(X: Data, name: str) -> NDArray[Any]:
@@ -186,7 +228,8 @@ def _from_objects(
         values,
         name,
         "of text or another non-numeric type",
-        "Convert them first, with pd.to_numeric or pd.to_datetime.",
+        "Convert them first, with pd.to_numeric or pd.to_datetime. Text is read only "
+        "as ISO 8601 times, such as '2024-03-31 09:00'.",
     )
     remedy = "Pass numbers, datetimes or durations, not a mix."
     refuse(kinds != kinds[0], values, name, f"not of type {kinds[0]}", remedy)
@@ -194,13 +237,36 @@ def _from_objects(
         return as_column(values.astype(float), name, allow_infinite=allow_infinite)
     if kinds[0] == "duration":
         return pd.TimedeltaIndex(list(values))
-    zones = {str(getattr(value, "tzinfo", None)) for value in values}
+    if kinds[0] == "ISO 8601 text":
+        return _from_text(values, name)
+    _check_one_zone({str(getattr(value, "tzinfo", None)) for value in values}, name)
+    if kinds[0] == "time of day":
+        parts = np.array([(t.hour, t.minute, t.second, t.microsecond) for t in values])
+        since_midnight = parts @ np.array([3_600 * 10**6, 60 * 10**6, 10**6, 1])
+        return pd.TimedeltaIndex(since_midnight.astype("m8[us]"))
+    return pd.DatetimeIndex(list(values))
+
+
+def _from_text(values: NDArray[np.object_], name: str) -> pd.DatetimeIndex:
+    text = pd.Series(values).str.strip()
+    offsets = text.str.extract(_UTC_OFFSET)[0].fillna("None").unique()
+    digits = (offset.replace(":", "").replace("Z", "+00") for offset in offsets)
+    _check_one_zone({d if d == "None" else d.ljust(5, "0") for d in digits}, name)
+    times = pd.DatetimeIndex(pd.to_datetime(text, format="ISO8601", errors="coerce"))
+    remedy = "Mend those rows, or parse the column with pd.to_datetime."
+    refuse(times.isna(), values, name, "of text that is no valid time", remedy)
+    return times
+
+
+def _check_one_zone(zones: set[str], name: str) -> None:
     if len(zones) > 1:
         raise ValueError(
-            f"{name} mixes time zones ({', '.join(sorted(zones))}). Bring the times "
-            "to one zone first, with pd.to_datetime(..., utc=True) and tz_convert."
+            f"{name} mixes time zones ({', '.join(sorted(zones))}). If the instants "
+            "matter, bring them to one zone with pd.to_datetime(..., utc=True) and "
+            "tz_convert. If each stamp's own local clock matters, as for the busiest "
+            "hour of people in several places, drop the offsets: "
+            f"[pd.Timestamp(t).tz_localize(None) for t in {name}]."
         )
-    return pd.DatetimeIndex(list(values))
 
 
 def _kind_of(value: object) -> str:
@@ -209,4 +275,8 @@ def _kind_of(value: object) -> str:
         return "duration"
     if isinstance(value, _TIME_TYPES):
         return "datetime"
+    if isinstance(value, str):
+        return "ISO 8601 text" if _ISO_TIME.fullmatch(value) else "other"
+    if isinstance(value, datetime.time):
+        return "time of day"
     return "number" if isinstance(value, _NUMBER_TYPES) else "other"
