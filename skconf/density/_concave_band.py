@@ -8,7 +8,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf.density._concave_lower import Floors, Peak, Polygon, lower_bound
+from skconf.density._concave_lower import Floors, Peak, Polygon, asinh_grid, lower_bound
 from skconf.density._concave_upper import (
     Ceilings,
     Rays,
@@ -169,7 +169,7 @@ def _nodes(problem: _Standardised, n: int) -> FloatArray:
     """Where the upper bound is solved: by mass, by place, and into both tails."""
     lower = problem.lower
     first, last = lower.x[[0, -1]]
-    grid = np.sinh(np.linspace(*np.arcsinh([first, last]), 10 * _NODES_BY_PLACE + 1))
+    grid = asinh_grid(first, last, 10 * _NODES_BY_PLACE + 1)
     masses = mass_up_to(lower, grid, problem.concavity)
     by_mass = np.interp(np.linspace(0, masses[-1], _NODES_BY_MASS), masses, grid)
     beyond = max(last - first, 1) * np.geomspace(0.3 / n, 30, _NODES_BEYOND)

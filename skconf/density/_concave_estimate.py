@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from skconf._typing import FloatArray, IntArray
-from skconf.density._concave_lower import Peak, Polygon
+from skconf.density._concave_lower import Peak, Polygon, asinh_grid
 from skconf.density._concavity import CONCAVITIES, Concavity
 
 # Past this many distinct values, only about as many may be bends.
@@ -119,7 +119,7 @@ def _thinned(x: FloatArray, share: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Places that floats tell apart; of very many, some by rank and some by value."""
     places = x
     if len(x) > MAX_BENDS:
-        even = np.sinh(np.linspace(*np.arcsinh(x[[0, -1]]), MAX_BENDS // 2))[1:-1]
+        even = asinh_grid(x[0], x[-1], MAX_BENDS // 2)[1:-1]
         by_rank = np.linspace(0, len(x) - 1, MAX_BENDS // 2).astype(np.int64)
         places = x[np.r_[by_rank, np.searchsorted(x, even)]]
     places = np.unique(places)
@@ -133,8 +133,8 @@ def _shared_out(x: FloatArray, share: FloatArray, places: FloatArray) -> FloatAr
     cell = np.searchsorted(places, x, side="right").clip(max=len(places) - 1) - 1
     width = np.diff(places)[cell]
     onward = share * (x - places[cell]) / np.where(width > 0, width, 1)
-    stays = np.bincount(cell, share - onward, len(places))
-    return stays + np.bincount(cell + 1, onward, len(places))
+    parts = np.r_[share - onward, onward]
+    return np.bincount(np.r_[cell, cell + 1], parts, len(places)).astype(float)
 
 
 def _around_top(x: FloatArray, share: FloatArray, first: float, last: float) -> _Grid:
@@ -143,7 +143,7 @@ def _around_top(x: FloatArray, share: FloatArray, first: float, last: float) -> 
     return _Grid(
         np.r_[x[before], first, last, x[after]],
         np.r_[share[before], on_top, 0, share[after]],
-        np.count_nonzero(before) + 1,
+        int(before.sum()) + 1,
         True,
     )
 
@@ -244,7 +244,9 @@ def _newton_step(
     variable = np.arange(len(gradient))
     if flat is not None:
         variable[flat + 1 :] -= 1
-        gradient, diagonal = (np.bincount(variable, v) for v in (gradient, diagonal))
+        gradient, diagonal = np.add.reduceat(
+            [gradient, diagonal], np.unique(variable, return_index=True)[1], axis=1
+        )
         diagonal[flat] += 2 * beside[flat]
         beside = np.delete(beside, flat)
     # A cell whose density underflows must not make the system singular.

@@ -49,6 +49,11 @@ class Floors(NamedTuple):
     mean: FloatArray
 
 
+def asinh_grid(first: float, last: float, size: int) -> FloatArray:
+    """Even near 0 and geometric far from it, so that long tails get their share."""
+    return np.sinh(np.linspace(np.arcsinh(first), np.arcsinh(last), size))
+
+
 def lower_bound(
     floors: Floors, peak: Peak, concavity: Concavity
 ) -> tuple[Polygon, float]:

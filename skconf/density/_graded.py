@@ -67,8 +67,8 @@ class Graded(SimulatedRegion):
             row, draw = np.divmod(np.flatnonzero(is_far), size)
             scores = self._scores(masses[row, draw], self._kind[block][row])
             np.maximum.at(largest, draw, scores)
-        for draw in np.flatnonzero(largest < screen):
-            largest[draw] = self._largest_score(cdf[:, draw])
+        for quiet in np.flatnonzero(largest < screen):
+            largest[quiet] = self._largest_score(cdf[:, quiet])
         return largest
 
     def mass_limits(self, critical_value: float) -> MassLimits:
