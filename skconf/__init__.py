@@ -8,6 +8,8 @@ from skconf.datasets import (
     make_catalog,
     make_convex_curve,
     make_floods,
+    make_latencies,
+    make_risk_scores,
 )
 from skconf.decluster import (
     DeTestDeclusterer,
@@ -22,10 +24,13 @@ from skconf.density import (
     ShapeRestrictedDensityBand,
     fit_omori,
 )
+from skconf.distribution import DistributionBand
 from skconf.exceptions import (
     ApproximationWarning,
+    CatalogWarning,
     HeavyTailWarning,
     OverdispersionWarning,
+    RecordingWarning,
     ShapeRejectedWarning,
     SkconfWarning,
     VacuousBoundWarning,
@@ -42,8 +47,10 @@ from skconf.plotting import (
     BandDisplay,
     CatalogMapDisplay,
     CumulativeCountDisplay,
+    DistributionDisplay,
     IntensityDisplay,
     NullDistributionDisplay,
+    ProbabilityDisplay,
     ProximityDisplay,
     PValueDisplay,
     ReturnLevelDisplay,
@@ -57,7 +64,13 @@ from skconf.poisson import (
     MultinomialChiSquareTest,
     OmnibusPoissonTest,
 )
-from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
+from skconf.regression import (
+    CalibrationBand,
+    ConvexityTest,
+    ConvexMedianBand,
+    MonotoneMedianBand,
+    MonotoneProbabilityBand,
+)
 from skconf.tail import TailQuantileUCB, block_maxima, declustered_peaks
 
 __version__ = "0.1.0"
@@ -68,7 +81,9 @@ __all__ = [
     "BandDisplay",
     "Bounds",
     "BrownZhaoTest",
+    "CalibrationBand",
     "CatalogMapDisplay",
+    "CatalogWarning",
     "ConditionalChiSquareTest",
     "ConvexMedianBand",
     "ConvexityTest",
@@ -76,6 +91,8 @@ __all__ = [
     "CumulativeCountDisplay",
     "DeTestDeclusterer",
     "DensityShapeTest",
+    "DistributionBand",
+    "DistributionDisplay",
     "EventTimes",
     "ExchangeabilityTest",
     "GardnerKnopoffDeclusterer",
@@ -84,6 +101,7 @@ __all__ = [
     "KolmogorovSmirnovTest",
     "MaxRetentionDeclusterer",
     "MonotoneMedianBand",
+    "MonotoneProbabilityBand",
     "MultinomialChiSquareTest",
     "NearestNeighborDeclusterer",
     "NullDistributionDisplay",
@@ -92,8 +110,10 @@ __all__ = [
     "OverdispersionWarning",
     "PValueDisplay",
     "Pipeline",
+    "ProbabilityDisplay",
     "ProximityDisplay",
     "ReasenbergDeclusterer",
+    "RecordingWarning",
     "ReturnLevelDisplay",
     "ShapeRejectedWarning",
     "ShapeRestrictedDensityBand",
@@ -111,7 +131,9 @@ __all__ = [
     "make_catalog",
     "make_convex_curve",
     "make_floods",
+    "make_latencies",
     "make_pipeline",
+    "make_risk_scores",
     "read_catalog",
     "simulate_coverage",
 ]

@@ -30,6 +30,21 @@ def test_curve_is_the_median():
     assert stats.binomtest(int(np.sum(data.y > data.truth(data.X))), 5000).pvalue > 0.01
 
 
+def test_latencies_follow_their_distribution_function():
+    data = datasets.make_latencies(20_000)
+    edges = [0, 15, 25, 100, 500, 999.999, 1000]
+    counts = np.histogram(data.X, edges)[0]
+    assert stats.chisquare(counts, 20_000 * np.diff(data.truth(edges))).pvalue > 0.01
+
+
+@pytest.mark.parametrize("overconfidence", [1, 3])
+def test_risk_scores_have_their_calibration_curve(overconfidence):
+    data = datasets.make_risk_scores(20_000, overconfidence=overconfidence)
+    risk, low = data.truth(data.X), data.X[:, 0] < 0.2
+    assert data.y[low].mean() == pytest.approx(risk[low].mean(), abs=0.02)
+    assert np.allclose(risk, data.X[:, 0]) == (overconfidence == 1)
+
+
 def test_floods_exceed_their_quantile():
     data = datasets.make_floods(5000)
     assert (

@@ -30,7 +30,8 @@ LAYERS = [
     {"_recording", "_intervals"},
     {"base"},
     {"catalog", "plotting", "datasets"},
-    {"density", "regression", "tail", "intensity", "decluster", "poisson"},
+    {"density", "distribution", "regression", "tail", "intensity"}
+    | {"decluster", "poisson"},
     {"pipeline"},
     {"model_selection"},
     {"__init__"},

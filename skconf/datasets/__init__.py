@@ -1,5 +1,6 @@
 """Seeded generators of data whose truth is known, one for each family."""
 
+from skconf.datasets._bands import make_latencies, make_risk_scores
 from skconf.datasets._catalog import make_catalog
 from skconf.datasets._samples import (
     make_aftershock_times,
@@ -14,4 +15,6 @@ __all__ = [
     "make_catalog",
     "make_convex_curve",
     "make_floods",
+    "make_latencies",
+    "make_risk_scores",
 ]
