@@ -1,4 +1,4 @@
-"""A tour of the five families on simulated data: ``python -m skconf``."""
+"""A tour of the families on simulated data: ``python -m skconf``."""
 
 import argparse
 import importlib.util
@@ -26,6 +26,45 @@ def density() -> Stop:
         f"law {'stays inside' if band.contains(omori) else 'leaves'} the band."
     )
     return finding, lambda ax: band.plot(ax, log=True, curves={"Omori law": omori})
+
+
+def distribution() -> Stop:
+    data = datasets.make_latencies()
+    band = skconf.DistributionBand().fit(data.X)
+    lower, upper = band.predict_bounds([100])
+    low, high = band.quantile_bounds([0.95])
+    finding = (
+        f"From {len(data.X):,} requests, the share that take over 100 ms is between "
+        f"{1 - upper[0]:.1%} and {1 - lower[0]:.1%} "
+        f"(truth: {1 - data.truth(100)[0]:.1%}), and the 95th percentile "
+        f"is between {low[0]:.0f} and {high[0]:.0f} ms."
+    )
+    return finding, lambda ax: band.plot(ax, kind="survival", law=data.truth)
+
+
+def dose_response() -> Stop:
+    data = datasets.make_risk_scores(600, overconfidence=1)
+    doses = np.floor(10 * data.X)
+    band = skconf.MonotoneProbabilityBand().fit(doses, data.y)
+    lower, upper = band.predict_bounds([7])
+    finding = (
+        f"From {len(data.y)} trials at ten doses, the chance of a response at dose 7 "
+        f"is between {lower[0]:.2f} and {upper[0]:.2f} "
+        f"(truth: {data.truth(0.75)[0]:.2f})."
+    )
+    return finding, band.plot
+
+
+def calibration() -> Stop:
+    data = datasets.make_risk_scores()
+    band = skconf.CalibrationBand().fit(data.X, data.y)
+    lower, upper = band.predict_bounds([0.9])
+    finding = (
+        f"Where a classifier says 0.9, the true chance is between {lower[0]:.2f} and "
+        f"{upper[0]:.2f} (truth: {data.truth(0.9)[0]:.2f}). Of its {len(data.y):,} "
+        f"scores, {band.miscalibrated_['count'].sum()} are shown to be off."
+    )
+    return finding, band.plot
 
 
 def regression() -> Stop:
@@ -79,6 +118,9 @@ def catalogs() -> Stop:
 
 STOPS = {
     "Decreasing density": density,
+    "Any distribution": distribution,
+    "Dose and response": dose_response,
+    "Calibration": calibration,
     "Convex median curve": regression,
     "Extreme quantile": tail,
     "Where a rate peaks": intensity,
@@ -90,9 +132,8 @@ def save_figure(drawings: dict[str, Any], path: Path) -> None:
     # A bare Figure needs no screen, whatever backend the user has chosen.
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(16, 9), layout="constrained")
-    *axes, unused = np.ravel(figure.subplots(2, 3))
-    unused.remove()
+    figure = Figure(figsize=(20, 9), layout="constrained")
+    axes = np.ravel(figure.subplots(2, 4))
     for ax, (title, draw) in zip(axes, drawings.items(), strict=True):
         draw(ax)
         ax.set_title(title)

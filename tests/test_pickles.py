@@ -29,6 +29,7 @@ def fit_every_class():
     days, curve = skconf.make_aftershock_times(100).X, skconf.make_convex_curve(100)
     arrivals, quakes = skconf.make_arrivals(300).X, skconf.make_catalog(80).X
     band, x = skconf.ShapeRestrictedDensityBand("decreasing"), [0.2, 0.5, 0.8]
+    latencies, risks = skconf.make_latencies(100).X, skconf.make_risk_scores(200)
     times = arrivals[:20].to_numpy()
     fits = [
         (clone(band).fit(days), x),
@@ -38,6 +39,10 @@ def fit_every_class():
         (skconf.ConvexMedianBand().fit(curve.X, curve.y), x),
         (skconf.MonotoneMedianBand().fit(curve.X, curve.X[:, 0] + curve.y / 9), x),
         (skconf.ConvexityTest().fit(curve.X, curve.y), None),
+        (skconf.MonotoneProbabilityBand().fit(risks.X, risks.y), x),
+        (skconf.CalibrationBand().fit(risks.X, risks.y), x),
+        (skconf.DistributionBand().fit(latencies), [10, 30, 500]),
+        (skconf.DistributionBand(resolution=1).fit(latencies.round()), [10, 30, 500]),
         (skconf.TailQuantileUCB().fit(skconf.make_floods().X), [0.01, 0.001]),
         (skconf.ArgmaxIntensitySet(period="day").fit(arrivals), times),
         (skconf.ArgmaxIntensitySet("kernel", period="day").fit(arrivals), times),
