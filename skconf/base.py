@@ -60,8 +60,8 @@ class _Estimator(BaseEstimator):
         self.n_features_in_ = shape[1] if len(shape) == 2 else 1
         if (names := column_names(X)) is not None:
             self.feature_names_in_ = names
-        elif len(shape) == 1 and isinstance(name := getattr(X, "name", None), str):
-            self._series_name_ = name
+        elif len(shape) == 1 and isinstance(getattr(X, "name", None), str):
+            self._series_name_ = X.name
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the arguments added since.

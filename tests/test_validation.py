@@ -3,6 +3,8 @@ import decimal
 
 import numpy as np
 import pandas as pd
+import polars
+import pyarrow
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
@@ -15,7 +17,6 @@ from skconf._validation import (
     on_axis,
     range_on_axis,
     read_axis,
-    read_resolution,
 )
 
 ZURICH = pd.date_range("2021-03-27", periods=3, tz="Europe/Zurich")
@@ -46,6 +47,11 @@ def test_rarer_containers(X):
         (["1.5", "2"], "2 values of text.*'1.5' at position 0.*to_numeric"),
         ([1.0, datetime.date(2020, 1, 1)], "not a mix"),
         ([ZURICH[0], pd.Timestamp("2021-01-01")], "mixes time zones"),
+        (["2021-01-01T09:00+01:00", "2021-01-01T09:00-05:00"], "own local clock"),
+        (["2021-01-01T09:00Z", "2021-01-01T09:00"], "mixes time zones"),
+        (["2021-01-01", "2021-02-30"], "no valid time.*position 1"),
+        (["2021-01-01", "01/02/2021"], "1 value of text.*position 1"),
+        (["20210101"], "of text"),
         ([[1, 2], [3]], "unequal length"),
         ([[1, 2, 3]], "one column"),
         ([1 + 2j], "Complex"),
@@ -106,26 +112,45 @@ def test_ambiguous_times_are_refused(read, message):
         read(read_axis(ZURICH)[1])
 
 
-RNG = np.random.default_rng(0)
-NORMAL, OTHER = RNG.normal(size=(2, 2000))
-
-
 @pytest.mark.parametrize(
-    ("values", "step"),
+    "text",
     [
-        (NORMAL, 0),
-        (NORMAL.round(1), 0.1),
-        (NORMAL.round(4), 1e-4),
-        (NORMAL.round(1).astype(np.float32), 0.1),
-        (1e12 + 5 * np.rint(10 * NORMAL), 5),
-        (1e-9 * NORMAL.round(2), 1e-11),
-        (NORMAL.round(1) - OTHER.round(1), 0.1),
-        (np.r_[NORMAL.round(1), 0.123, 0.124], 0.1),
-        (np.maximum(NORMAL, 0).round(2), 0.01),
+        ["2021-03-27", "2021-03-28 06:00", " 2021-03-28T12:00:00.000 "],
+        pd.Series(["2021-03-27T00:00Z", "2021-03-28T06:00+00:00", "2021-03-28 12Z"]),
+        pd.Series(["2021-03-27", "2021-03-28 06:00", "2021-03-28 12"], dtype="string"),
+        [datetime.time(0), datetime.time(6), datetime.time(12)],
     ],
 )
-def test_resolution_is_read_from_ties(values, step):
-    assert_allclose(read_resolution("auto", np.sort(as_numbers(values))), step, 1e-5)
+def test_times_as_text_and_times_of_day(text):
+    days = [0, 0.25, 0.5] if isinstance(text[0], datetime.time) else [0, 1.25, 1.5]
+    assert_array_equal(read_axis(text)[0], days)
+
+
+def test_polars_needs_no_pyarrow(monkeypatch):
+    for kind in (polars.Series, polars.DataFrame):
+        monkeypatch.delattr(kind, "to_pandas")
+    assert_array_equal(as_numbers(polars.Series([1, 0])), [1, 0])
+    assert_array_equal(as_numbers(polars.DataFrame({"x": [1.0, 0]})), [1, 0])
+    with pytest.raises(ValueError, match="1 value missing"):
+        as_numbers(polars.Series([1, None]))
+    instants = polars.Series(ZURICH.tz_convert(None).as_unit("us").to_numpy())
+    zoned = instants.dt.replace_time_zone("UTC").dt.convert_time_zone("Europe/Zurich")
+    days, axis = read_axis(zoned)
+    assert [str(t) for t in from_axis(days, axis)] == [str(t) for t in ZURICH]
+
+
+def test_an_arrow_table_has_column_names():
+    band = skconf.ShapeRestrictedDensityBand(n_simulations=100)
+    band.fit(pyarrow.table({"depth": np.sqrt(np.arange(500))}))
+    with pytest.raises(ValueError, match="feature names"):
+        band.predict_bounds(pyarrow.table({"width": [1.0]}))
+
+
+def test_float32_is_read_as_the_decimals_it_was_made_from():
+    for decimals in (np.arange(11) / 10, [12345.67, 0.01], [1.5e-9, 2.5e-9]):
+        assert_array_equal(as_numbers(np.float32(decimals)), decimals)
+    for others in (np.float32([1 / 3, 20 / 7, 1e-3 / 7]), np.float32([1.7e9 + 128])):
+        assert_array_equal(as_numbers(others), others)
 
 
 def test_a_numpy_duration_is_a_duration_and_no_number():

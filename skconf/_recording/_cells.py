@@ -13,7 +13,7 @@ from skconf._recording._grid import (
 )
 from skconf._recording._heaps import reach_of_values
 from skconf._recording._tally import Tally, join_near_ties, tally
-from skconf._typing import FloatArray, IntArray
+from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf._validation import Axis, from_axis, length_on_axis
 
 # How far, in steps, the true value may lie below and above the recorded one.
@@ -27,6 +27,10 @@ class Cells(NamedTuple):
 
     below: FloatArray | float
     above: FloatArray | float
+
+    def mirrored(self) -> "Cells":
+        """The cells of the negated values, again in ascending order."""
+        return Cells(np.flip(self.above), np.flip(self.below))
 
     def at_ranks(self, sample: Tally, ranks: IntArray) -> tuple[FloatArray, FloatArray]:
         """The least and the greatest that the true order statistics can be."""
@@ -49,9 +53,10 @@ class Recording(NamedTuple):
     step: float
     # Values whose cells are a guess: heaps, top codes and other atoms.
     heaps: Tally = _NOTHING
-    # The step of a grid that holds the values but does not explain their counts.
-    doubted_step: float = 0.0
-    # The values that cast the doubt, the heaps among them.
+    # The step of the coarser ones, where they form a row.
+    heap_step: float = 0.0
+    has_grid: bool = True
+    # The values whose counts the grid does not explain, the heaps among them.
     doubts: Tally = _NOTHING
 
 
@@ -69,12 +74,13 @@ def read_step(resolution: Any, axis: Axis | None = None) -> float | None:
 
 
 def read_recording(
-    sample: Tally, step: float | None = None, rounding: str = "any"
+    sample: Tally, step: float | None = None, rounding: str = "any", peak: int = 0
 ) -> Recording:
     """Cells from a stated `step`, or else from the ties. With no ties, all is exact.
 
     Under any recording that keeps order, a true value lies between the recorded
     values on either side of its own. A plain grid narrows that, and a heap widens it.
+    `peak` is -1 or 1 if the law is known to peak at its lower or upper end.
     """
     if step is not None or sample.counts.max() == 1:
         return _on_grid(sample, Grid(step or 0.0, 0.0), rounding)
@@ -85,13 +91,13 @@ def read_recording(
             f"X is constant: all {n:,} values are equal, so their rounding step "
             "cannot be read from them. Pass it as resolution=..."
         )
-    reach, is_heap = reach_of_values(joined, n)
+    reach, is_heap = reach_of_values(joined, n, peak)
     grid, is_doubt = find_grid(joined), is_heap.copy()
     if grid:
         # An empty tooth is named by the value after it.
         is_doubt[np.searchsorted(joined.values, find_teeth(joined, grid.step))] = True
     # Rare ties show cells far narrower than the gaps, on a grid or not.
-    ties_are_rare = n - len(joined.values) < STRAY_SHARE * n
+    ties_are_rare = n - len(joined.values) < max(STRAY_SHARE * n, 6)
     if (grid or ties_are_rare) and not is_doubt.any():
         return _on_grid(sample, grid or Grid(step_behind_ties(joined), 0.0), rounding)
 
@@ -100,12 +106,15 @@ def read_recording(
         np.zeros_like(below) if rounding == "down" else below,
         np.zeros_like(above) if rounding == "up" else above,
     )
+    steps = reach.min(axis=0)
+    is_in_row = is_heap & np.isfinite(reach).all(axis=0)
     return Recording(
         readings=[cells],
-        step=_usual_step(joined, reach.min(axis=0), is_heap),
-        heaps=Tally(*(column[is_heap] for column in joined)),
-        doubted_step=grid.step if grid else 0.0,
-        doubts=Tally(*(column[is_doubt] for column in joined)),
+        step=grid.step if grid else _quantile(steps, joined.counts, ~is_heap, 0.5),
+        heap_step=_quantile(steps, joined.counts, is_in_row, 0.75),
+        heaps=joined.select(is_heap),
+        has_grid=bool(grid),
+        doubts=joined.select(is_doubt),
     )
 
 
@@ -126,13 +135,13 @@ def _on_grid(sample: Tally, grid: Grid, rounding: str) -> Recording:
     return Recording(readings, grid.step)
 
 
-def _usual_step(sample: Tally, reach: FloatArray, is_heap: Any) -> float:
-    """The median reach of the observations, or of those in a row of heaps."""
-    is_counted = is_heap & np.isfinite(reach)
-    if not is_counted[1:-1].any():
-        is_counted = ~is_heap
-    steps = tally(reach[is_counted], sample.counts[is_counted])
-    return float(f"{steps.at_ranks((steps.n + 1) // 2):.12g}")
+def _quantile(
+    steps: FloatArray, counts: IntArray, among: BoolArray, share: float
+) -> float:
+    if not among.any():
+        return 0.0
+    chosen = tally(steps[among], counts[among])
+    return float(f"{chosen.at_ranks(share * chosen.n):.12g}")
 
 
 def name_values(sample: Tally, axis: Axis) -> str:
@@ -148,20 +157,19 @@ def name_values(sample: Tally, axis: Axis) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
-def describe_guess(recording: Recording, axis: Axis, sign: int = 1) -> str:
+def describe_guess(recording: Recording, axis: Axis) -> str:
     """What to tell of a guess that changed the cells; empty if there was none."""
     if not len(recording.doubts.values):
         return ""
-    doubts = Tally(sign * recording.doubts.values, recording.doubts.counts)
-    step = recording.doubted_step
+    step = recording.step if recording.has_grid else 0.0
     argument = f"{step:.6g}"
     if step and axis["kind"] != "number":
         argument = f"'{step * 86_400:.9f}".rstrip("0").rstrip(".") + "s'"
     return (
-        f"X repeats {name_values(doubts, axis)} far more often than the values beside "
-        "them. Heaps and modes cannot be told apart here, so they are taken as "
-        "coarser recordings of other values, which widens the result. If they are "
-        "atoms (true zeros, top codes, codes for missing), they have no density: drop "
-        "those rows, or use DistributionBand. If they are modes, pass "
+        f"X repeats {name_values(recording.doubts, axis)} far more often than the "
+        "values beside them. Heaps and modes cannot be told apart here, so they are "
+        "taken as coarser recordings of other values, which widens the result. If they "
+        "are atoms (true zeros, top codes, codes for missing), they have no density: "
+        "drop those rows, or use DistributionBand. If they are modes, pass "
         f"resolution={argument} to take every value as recorded."
     )

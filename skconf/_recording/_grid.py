@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from skconf._recording._tally import Tally, join_near_ties
-from skconf._typing import FloatArray
+from skconf._typing import FloatArray, IntArray
 
-# The chance that a check of this layer takes plainly rounded data for anything else.
-FALSE_ALARM = 1e-3
+# The chance that one check of this layer takes plainly rounded data for anything else.
+FALSE_ALARM = 2e-4
 # How uneven a grid may be, in steps: months, or sixtieths written as decimals.
 _UNEVENNESS = 0.1
 # The share of a sample that may be recorded more finely than its grid.
@@ -76,12 +76,24 @@ def find_teeth(sample: Tally, step: float) -> FloatArray:
     own, sides = counts[2], counts[[1, 3]]
     near, far = sides.sum(axis=0), counts[0] + counts[4]
     sign = np.sign(2 * own - near)
+    # On a slope, only the side that is closer to it counts, give or take noise.
+    ground = near + sign * np.maximum(np.ptp(sides, axis=0) - np.sqrt(near), 0)
     chance = np.where(
         sign > 0,
-        special.betainc(np.maximum(own, 1), near + 1, 1 / 3),
-        special.betainc(np.maximum(near, 1), own + 1, 2 / 3),
+        special.betainc(np.maximum(own - 1, 1), ground + 1, 1 / 3),
+        special.betainc(np.maximum(ground, 1), own + 1, 2 / 3),
     )
     is_extreme = np.all(sign * (own - sides) >= 2 * np.sqrt(own + sides), axis=0)
     # A narrow mode or dip spills into the next cells, and a tooth does not.
     is_level = sign * (near - far) <= 2 * np.sqrt(near + far)
-    return points[is_extreme & is_level & (chance * len(points) < FALSE_ALARM)]
+    n_tried = max(len(sample.values), len(points))
+    # Each kind by itself, since one lucky count makes its neighbours look low.
+    kinds = (np.flatnonzero(is_extreme & is_level & (sign == s)) for s in (-1, 1))
+    return np.concatenate([points[k[_too_rare(chance[k], n_tried)]] for k in kinds])
+
+
+def _too_rare(chances: FloatArray, n_tried: int) -> IntArray:
+    """Which of them chance cannot explain. Several faint ones tell as one plain one."""
+    order, ranks = np.argsort(chances), np.arange(1, len(chances) + 1)
+    together = special.betainc(ranks, n_tried - ranks + 1, chances[order])
+    return order[: ranks[together * ranks < FALSE_ALARM].max(initial=0)]

@@ -54,6 +54,9 @@ class Tally(NamedTuple):
     def n(self) -> int:
         return int(self.counts.sum())
 
+    def select(self, rows: Any) -> "Tally":
+        return Tally(self.values[rows], self.counts[rows])
+
     def at_ranks(self, ranks: Any) -> FloatArray:
         """The order statistics of these ranks, which run from 1 to n."""
         return self.values[np.searchsorted(np.cumsum(self.counts), ranks)]

@@ -1,24 +1,38 @@
 """Read the data and the arguments that the band and the test share."""
 
 import datetime
+import warnings
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skconf._recording import (
+    Cells,
+    Recording,
+    Tally,
+    check_total,
+    describe_guess,
+    hair,
+    name_values,
+    read_counts,
+    read_recording,
+    read_step,
+    tally,
+)
 from skconf._sklearn import COUNT, DURATION, NON_NEGATIVE, HasMethods, StrOptions
-from skconf._typing import Data, FloatArray
+from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import (
     Axis,
     from_axis,
     range_on_axis,
     read_axis,
-    read_resolution,
     refuse,
 )
 from skconf.density._problem import Assumptions, Problem
 from skconf.density._regions import Region, Spacings, make_region
 from skconf.density._weights import Weight
+from skconf.exceptions import RecordingWarning
 
 CONSTRAINTS: dict[str, list[Any]] = {
     "shape": [StrOptions({"decreasing", "increasing", "unimodal", "multimodal"})],
@@ -26,7 +40,12 @@ CONSTRAINTS: dict[str, list[Any]] = {
     "support": ["array-like", None],
     "mode": ["array-like", Real, datetime.date, np.datetime64, *DURATION, None],
     "flat_top": ["boolean"],
-    "weight": [HasMethods(["pdf", "cdf", "sf"]), callable, None],
+    "weight": [
+        HasMethods(["pdf", "cdf", "sf"]),
+        HasMethods(["pdf", "cdf", "ccdf"]),
+        callable,
+        None,
+    ],
     "region": [StrOptions({"auto", "multiscale", "spacings", "ks"})],
     "bandwidth": [COUNT, None],
     "resolution": [NON_NEGATIVE, *DURATION],
@@ -35,36 +54,55 @@ CONSTRAINTS: dict[str, list[Any]] = {
     "n_simulations": [COUNT, None],
 }
 
-# How far, in steps, the true value may lie below and above the recorded one.
-_ROUNDING_ERRORS = {"nearest": (0.5, 0.5), "down": (0.0, 1.0), "up": (1.0, 0.0)}
+# Beyond the first size the default region leaves out its smallest intervals, so that
+# its cost stops growing. The regions that keep them stop at the second.
+_MAX_FOR_ALL_SCALES = 10**7
+_MAX_FOR_NAMED_REGION = 10**8
 
 
 class Sample(NamedTuple):
-    """Sorted data and what is assumed of them, all multiplied by `sign`."""
+    """The data and what is assumed of them, all multiplied by `sign`."""
 
-    ordered: FloatArray
+    data: Tally
     sign: int
     axis: Axis
-    resolution: float
-    # One entry for each way in which the data may have been rounded.
-    errors: list[tuple[float, float]]
+    recording: Recording
     assumptions: Assumptions
     region: Region
 
     def problems(self) -> list[Problem]:
+        """One for each way in which the data may have been recorded."""
         return [
-            Problem(self.ordered, error, self.region, self.assumptions)
-            for error in self.errors
+            Problem(self.data, cells, self.region, self.assumptions)
+            for cells in self.recording.readings
         ]
+
+    def blame_ties(self) -> str:
+        """For a rejection, a sentence on the repeated values that may cause it."""
+        values, counts = self.data
+        is_common = counts >= max(self.data.n ** (1 / 3), counts.max() / 2, 2)
+        if not is_common.any():
+            return ""
+        common = tally(self.sign * values[is_common], counts[is_common])
+        return (
+            f" X repeats {name_values(common, self.axis)}. If those are heaps, set "
+            "resolution to their step; if atoms, drop them or use DistributionBand."
+        )
+
+    @property
+    def resolution(self) -> float:
+        return max(self.recording.step, self.recording.heap_step)
 
     @property
     def is_spacings(self) -> bool:
         return isinstance(self.region, Spacings)
 
 
-def read_sample(estimator: Any, X: Data) -> Sample:
+def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
     _check_combination(estimator)
     values, axis = read_axis(X)
+    counts = read_counts(sample_weight, values)
+    region = _choose_region(estimator, counts)
     if estimator.weight is not None and axis["kind"] == "datetime":
         raise ValueError(
             "weight is a function of numbers, but X holds datetimes. Subtract an "
@@ -72,19 +110,37 @@ def read_sample(estimator: Any, X: Data) -> Sample:
         )
     sign = -1 if estimator.shape == "increasing" else 1
     assumptions = _read_assumptions(estimator, axis, sign)
-    values *= sign
-    ordered = np.sort(values)
-    resolution = read_resolution(estimator.resolution, ordered, axis)
-    errors = _rounding_errors(estimator.rounding, resolution, ordered, sign)
-    errors = _within_support(errors, resolution, values, assumptions, axis, sign)
+    data = tally(values, counts)
+    step = read_step(estimator.resolution, axis)
+    peak = -sign if assumptions.decreasing else 0
+    recording = read_recording(data, step, estimator.rounding, peak)
+    guess = describe_guess(recording, axis)
+    if sign < 0:
+        data = Tally(-data.values[::-1], data.counts[::-1])
+        mirrored = [cells.mirrored() for cells in recording.readings]
+        recording = recording._replace(readings=mirrored)
+    sample = Sample(data, sign, axis, recording, assumptions, region)
+    rows = np.where(counts > 0, values, np.nan)
+    sample = _within_support(sample, rows)
     if estimator.weight is not None:
-        _check_weight(assumptions, values, sign)
+        _check_weight(assumptions, sign * rows, sign)
+    if guess:
+        warnings.warn(guess, RecordingWarning, stacklevel=3)
+    return sample
 
-    name = estimator.region
-    if name == "auto":
-        name = "multiscale" if estimator.bandwidth is None else "spacings"
-    region = make_region(name, len(ordered), estimator.bandwidth)
-    return Sample(ordered, sign, axis, resolution, errors, assumptions, region)
+
+def _choose_region(estimator: Any, counts: IntArray) -> Region:
+    n, name, bandwidth = int(counts.sum()), estimator.region, estimator.bandwidth
+    if name == "auto" and bandwidth is None:
+        name = "multiscale" if n <= _MAX_FOR_ALL_SCALES else "large scales"
+    elif bandwidth is not None:
+        limit = _MAX_FOR_ALL_SCALES * bandwidth
+        check_total(counts, limit, f"bandwidth={bandwidth} (raise it)")
+        name = "spacings"
+    elif name != "spacings":
+        what = f"region={name!r} (region='auto' takes more)"
+        check_total(counts, _MAX_FOR_NAMED_REGION, what)
+    return make_region(name, n, bandwidth)
 
 
 def _check_combination(estimator: Any) -> None:
@@ -159,51 +215,30 @@ def _read_assumptions(estimator: Any, axis: Axis, sign: int) -> Assumptions:
     )
 
 
-def _rounding_errors(
-    rounding: str, resolution: float, ordered: FloatArray, sign: int
-) -> list[tuple[float, float]]:
-    if resolution == 0:
-        return [(0.0, 0.0)]
-    hair = _hair(resolution, ordered)
-    names = _ROUNDING_ERRORS if rounding == "any" else [rounding]
-    steps = [_ROUNDING_ERRORS[name][::sign] for name in names]
-    return [(a * resolution + hair, b * resolution + hair) for a, b in steps]
-
-
-def _hair(resolution: float, ordered: FloatArray) -> float:
-    """How far cells reach past their ends, so that rounding error leaves no gap."""
-    largest = max(abs(ordered[0]), abs(ordered[-1]))
-    return 1e-6 * resolution + min(2 * np.spacing(largest), 1e-2 * resolution)
-
-
-def _within_support(
-    errors: list[tuple[float, float]],
-    resolution: float,
-    values: FloatArray,
-    assumptions: Assumptions,
-    axis: Axis,
-    sign: int,
-) -> list[tuple[float, float]]:
-    """The ways of rounding under which every value can have come from the support."""
-    first, last = assumptions.support
-    extremes = np.array([values.min(), values.max()])
+def _within_support(sample: Sample, rows: FloatArray) -> Sample:
+    """Keep the readings under which every value can have come from the support."""
+    values, sign, readings = sample.data.values, sample.sign, sample.recording.readings
+    first, last = sample.assumptions.support
     # More than the hair of a rounding cell must lie inside.
-    margin = 2 * _hair(resolution, extremes)
+    margin = 2 * hair(sample.recording.step, sample.data)
 
-    def is_outside(x: FloatArray, error: tuple[float, float]) -> Any:
-        return (x + error[1] - margin < first) | (x - error[0] + margin > last)
+    def outside(cells: Cells) -> FloatArray:
+        # With no grid, a cell can be endless, and would excuse any value.
+        below, above = (np.minimum(r, 1.1 * sample.resolution) for r in cells)
+        is_early = values + above - margin < first
+        return values[is_early | (values - below + margin > last)]
 
-    possible = [error for error in errors if not is_outside(extremes, error).any()]
+    possible = [cells for cells in readings if len(outside(cells)) == 0]
     if not possible:
-        ends = from_axis(sorted([sign * first, sign * last]), axis)
+        ends = from_axis(sorted([sign * first, sign * last]), sample.axis)
         refuse(
-            is_outside(values, errors[0]),
-            from_axis(sign * values, axis),
+            np.isin(sign * rows, outside(readings[0])),
+            from_axis(rows, sample.axis),
             "X",
             f"outside the support ({ends[0]}, {ends[1]})",
             "Drop them, or widen support (and mode, for a monotone shape).",
         )
-    return possible
+    return sample._replace(recording=sample.recording._replace(readings=possible))
 
 
 def _check_weight(assumptions: Assumptions, values: FloatArray, sign: int) -> None:

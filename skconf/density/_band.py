@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulation_options
 from skconf._typing import Data, FloatArray, Seed
-from skconf._validation import from_axis, read_weights
+from skconf._validation import from_axis, read_weights, tick_of
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.density._arguments import (
     CONSTRAINTS,
@@ -64,7 +64,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         default ``"spacings"`` takes ``(n**2 * log(n)) ** (1 / 3) / 4``.
     resolution : float, duration or "auto", default="auto"
         The step that the data were rounded to, or 0 for none. ``"auto"`` reads it
-        from tied values. For data of mixed precision, give the coarsest step.
+        from tied values, with heaps and atoms: see :doc:`/recorded-data`.
     rounding : {"any", "nearest", "down", "up"}, default="any"
         How they were rounded. ``"any"`` gives a band that is valid for each of the
         three; naming the right one narrows it.
@@ -94,11 +94,11 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
     min_modes_ : int
         A lower confidence bound on the number of modes, whatever `shape` is.
     resolution_ : float
-        The rounding step in use; in days for datetimes and durations.
+        The rounding step, or the usual one if it varies; in days for times.
     critical_value_ : float
         The region's critical value.
     guarantee_ : str
-        Always ``"finite-sample"``.
+        ``"finite-sample"``, or ``"approximate"`` if heaps or atoms were guessed.
     is_empty_ : bool
         Whether the data contradict the shape. Bounds and intervals are then NaN.
     n_features_in_ : int
@@ -182,7 +182,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Compute the band.
 
         Parameters
@@ -190,7 +190,9 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         X : array-like of shape (n_samples,) or (n_samples, 1)
             The sample: numbers, datetimes or durations.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row was observed, in whole numbers.
 
         Returns
         -------
@@ -201,11 +203,13 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         -----
         ShapeRejectedWarning
             If the data contradict the shape.
+        RecordingWarning
+            If some values are repeated far more often than their neighbours.
         VacuousBoundWarning
             If `n_modes` is more than the data force.
         """
-        self._start_fit(X)
-        sample = read_sample(self, X)
+        self._start_fit(X, y)
+        sample = read_sample(self, X, sample_weight)
         critical_value = sample.region.critical_value(
             self.confidence_level, **simulation_options(self)
         )
@@ -219,13 +223,14 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         self._store_estimate(sample)
         self.critical_value_ = critical_value
         self.resolution_ = sample.resolution
-        self.guarantee_ = "finite-sample"
+        is_guessed = len(sample.recording.heaps.values) > 0
+        self.guarantee_ = "approximate" if is_guessed else "finite-sample"
 
         is_empty, n_modes = not any(solutions), sample.assumptions.n_modes
         self.min_modes_ = min(fewest_modes(i, p.n_knots) for p, i in problems)
         if is_empty and self.mode is None and not sample.assumptions.decreasing:
             self.min_modes_ = max(self.min_modes_, n_modes + 1)
-        self._set_empty(is_empty, f"shape={self.shape!r}", self._remedy(n_modes))
+        self._set_empty(is_empty, f"shape={self.shape!r}", self._remedy(sample))
         if not is_empty and self.min_modes_ < n_modes:
             warnings.warn(
                 f"n_modes={n_modes}, but the data force only {self.min_modes_}. A "
@@ -241,8 +246,8 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         self._envelope_, modes = None, np.full((1, 2), np.nan)
         if solutions:
             self._envelope_, modes = build_envelope(solutions)
-        ends = from_axis(np.sort(sample.sign * modes, axis=None) + 0.0, sample.axis)
-        ends = ends.tolist()
+        ends = np.sort(sample.sign * modes, axis=None) + 0.0
+        ends = from_axis(ends, sample.axis, outwards=True).tolist()
         self.mode_intervals_ = list(zip(ends[::2], ends[1::2], strict=True))
         self.mode_interval_ = (ends[0], ends[-1])
         is_monotone = sample.assumptions.decreasing
@@ -250,19 +255,19 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
 
     def _store_estimate(self, sample: Sample) -> None:
         self._edges_, self._heights_ = grenander(
-            sample.ordered, sample.errors[0], sample.assumptions
+            sample.data, sample.recording.readings[0], sample.assumptions
         )
-        n = len(sample.ordered)
+        n = sample.data.n
         shown = np.linspace(0, n - 1, min(n, _MAX_RUG)).round().astype(int)
-        self._rug_ = np.sort(sample.sign * sample.ordered[shown])
+        self._rug_ = np.sort(sample.sign * sample.data.at_ranks(shown + 1))
 
-    def _remedy(self, n_modes: int) -> str:
-        if self.min_modes_ > n_modes:
-            return (
-                f"They force at least {self.min_modes_} modes. If ties cause that, "
-                "set resolution; else see shape='multimodal'."
+    def _remedy(self, sample: Sample) -> str:
+        remedy = "Check shape, support and mode, or try shape='unimodal' without them."
+        if self.min_modes_ > sample.assumptions.n_modes:
+            remedy = (
+                f"They force at least {self.min_modes_} modes: see shape='multimodal'."
             )
-        return "Check shape, support and mode, or try shape='unimodal' without them."
+        return remedy + sample.blame_ties()
 
     def predict_bounds(self, X: Data) -> Bounds:
         """Return the bounds on the density.
@@ -428,8 +433,8 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         if self._envelope_ is not None:
             steps = np.r_[steps, self._envelope_["breaks"]]
         steps = self._sign_ * steps[np.isfinite(steps)]
-        # Times are handed to curves in whole microseconds.
-        tick = 0.0 if self._axis_["kind"] == "number" else 2e-6 / 86_400
+        # Times are handed to curves in whole ticks.
+        tick = 2 * tick_of(self._axis_)
         hair = np.maximum(4 * np.spacing(np.abs(steps)), max(tick, 1e-300))
         x = np.unique(np.r_[grid, steps - hair, steps + hair])
         return x[(grid[0] <= x) & (x <= grid[-1])]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import optimize
 
+from skconf._recording import Cells, Tally
 from skconf._typing import FloatArray
 from skconf.density._problem import Assumptions
 
@@ -12,10 +13,10 @@ _MAX_PILOT_BLOCKS = 200
 
 
 def grenander(
-    ordered: FloatArray, error: tuple[float, float], assumptions: Assumptions
+    data: Tally, cells: Cells, assumptions: Assumptions
 ) -> tuple[FloatArray, FloatArray]:
     """The estimate of f / w as a step function: its edges, and the heights between."""
-    edges, cdf = _empirical_cdf(ordered, error, assumptions)
+    edges, cdf = _empirical_cdf(data, cells, assumptions)
     if len(edges) < 2:
         return edges, np.empty(0)
     if assumptions.decreasing:
@@ -27,24 +28,44 @@ def grenander(
 
 
 def _empirical_cdf(
-    ordered: FloatArray, error: tuple[float, float], assumptions: Assumptions
+    data: Tally, cells: Cells, assumptions: Assumptions
 ) -> tuple[FloatArray, FloatArray]:
     """Corners of the distribution function; rounded values fill their cells evenly."""
-    counts = np.r_[np.flatnonzero(np.diff(ordered)) + 1, len(ordered)]
-    edges = ordered[counts - 1]
-    if any(error):
-        cells = np.column_stack([edges - error[0], edges + error[1]]).ravel()
-        edges = np.maximum.accumulate(np.clip(cells, *assumptions.support))
+    edges, counts, n = data.values, np.cumsum(data.counts, dtype=float), data.n
+    if np.ndim(cells.below):
+        edges, counts = _spread_over_cells(data, cells, assumptions.support)
+    elif any(cells):
+        ends = np.column_stack([edges - cells.below, edges + cells.above]).ravel()
+        edges = np.maximum.accumulate(np.clip(ends, *assumptions.support))
         counts = np.r_[0, np.repeat(counts, 2)[:-1]]
         is_last = np.diff(edges, append=np.inf) > 0
         edges, counts = edges[is_last], counts[is_last]
     start = assumptions.mode[1]
     if assumptions.decreasing and assumptions.mode[0] == start < edges[0]:
-        return np.r_[start, edges], np.r_[0, counts] / len(ordered)
+        return np.r_[start, edges], np.r_[0, counts] / n
     # The first value opens the support; if it has ties, they join the first cell.
     opening = min(counts[0], 1)
     counts[0] = opening
-    return edges, (counts - opening) / max(len(ordered) - opening, 1)
+    return edges, (counts - opening) / max(n - opening, 1)
+
+
+def _spread_over_cells(
+    data: Tally, cells: Cells, support: tuple[float, float]
+) -> tuple[FloatArray, FloatArray]:
+    """Edges and the counts up to them, for cells that overlap or have no end."""
+    values, counts = data
+    # Past the data, an endless cell holds its count at their mean density.
+    beyond = counts[[0, -1]] / data.n * np.ptp(values) * [-1, 1]
+    limits = np.clip(values[[0, -1]] + beyond, *support)
+    # A cell that reaches both neighbours is twice as long as is likely.
+    share = 0.5 if np.any(cells.below) and np.any(cells.above) else 1.0
+    low = np.clip(values - share * cells.below, *limits)
+    high = np.clip(values + share * cells.above, *limits)
+    edges, places = np.unique(np.r_[low, high], return_inverse=True)
+    heights = counts / np.where(high > low, high - low, np.inf)
+    piled = np.cumsum(np.bincount(places, np.r_[heights, -heights]))[:-1]
+    below = np.r_[0, np.cumsum(np.maximum(piled, 0) * np.diff(edges))]
+    return edges, below * (data.n / below[-1])
 
 
 def _widths(edges: FloatArray, assumptions: Assumptions) -> FloatArray:

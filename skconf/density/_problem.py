@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skconf._recording import Cells, Tally
 from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.density._regions import MassLimits, Region
 from skconf.density._weights import Weight
@@ -46,20 +47,17 @@ class KnotBounds(NamedTuple):
 
 
 class Problem:
-    """The knots and intervals for one sample, one region and one way of rounding.
-
-    Each true value is at most `error[0]` below and `error[1]` above the recorded one.
-    """
+    """The knots and intervals for one sample, one region and one reading of it."""
 
     def __init__(
         self,
-        ordered: FloatArray,
-        error: tuple[float, float],
+        data: Tally,
+        cells: Cells,
         region: Region,
         assumptions: Assumptions,
     ) -> None:
         self.assumptions = assumptions
-        self.is_rounded = any(error)
+        self.is_rounded = any(map(np.any, cells))
         self.start, self.end = region.start, region.end
         self._source: IntArray | slice = slice(None)
         self._has_floor: BoolArray | bool = True
@@ -67,11 +65,13 @@ class Problem:
         self.added_knots: list[int] = []
 
         first, last = assumptions.support
-        inner = ordered[region.ranks[1:-1] - 1]
-        self.early = np.r_[first, np.clip(inner - error[0], first, last), last]
-        self.late = np.r_[first, np.clip(inner + error[1], first, last), last]
+        # Rank 1 comes first: a decreasing density starts no later than it.
+        places = cells.at_ranks(data, np.r_[1, region.ranks[1:-1]])
+        early, late = np.clip(places, first, last)
+        self.early = np.r_[first, early[1:], last]
+        self.late = np.r_[first, late[1:], last]
         if assumptions.decreasing:
-            self.late[0] = min(assumptions.mode[1], ordered[0] + error[1], last)
+            self.late[0] = min(assumptions.mode[1], late[0])
             self.mode_knots, self.is_flat = (0, 0), False
         else:
             self._place_mode()
@@ -89,7 +89,8 @@ class Problem:
 
     def widths(self, start: IntArray, end: IntArray) -> tuple[FloatArray, FloatArray]:
         """The least and greatest integral of w between pairs of knots."""
-        shortest = np.maximum(self._early_t[end] - self._late_t[start], 0)
+        with np.errstate(invalid="ignore"):
+            shortest = np.fmax(self._early_t[end] - self._late_t[start], 0)
         longest = self._late_t[end] - self._early_t[start]
         return shortest, np.where(longest > 0, longest, self._sliver)
 

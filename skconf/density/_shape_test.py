@@ -40,7 +40,8 @@ class DensityShapeTest(BaseTest):
     bandwidth : int, optional
         The points in a block of the spacings region.
     resolution : float, duration or "auto", default="auto"
-        The step that the data were rounded to, so that ties count as no mode.
+        The step that the data were rounded to, so that ties count as no mode. See
+        :doc:`/recorded-data`.
     rounding : {"any", "nearest", "down", "up"}, default="any"
         How they were rounded.
     solver : {"auto", "lp"}, default="auto"
@@ -68,7 +69,7 @@ class DensityShapeTest(BaseTest):
     reject_ : bool
         Whether ``pvalue_`` is at most `significance_level`.
     resolution_ : float
-        The rounding step in use; in days for datetimes and durations.
+        The rounding step, or the usual one if it varies; in days for times.
     n_features_in_ : int
         Always 1.
     feature_names_in_ : ndarray of shape (1,)
@@ -130,7 +131,7 @@ class DensityShapeTest(BaseTest):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Run the test.
 
         Parameters
@@ -138,15 +139,17 @@ class DensityShapeTest(BaseTest):
         X : array-like of shape (n_samples,) or (n_samples, 1)
             The sample: numbers, datetimes or durations.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
+        sample_weight : array-like of shape (n_samples,), optional
+            How often each row was observed, in whole numbers.
 
         Returns
         -------
         self
             The fitted test.
         """
-        self._start_fit(X)
-        sample = read_sample(self, X)
+        self._start_fit(X, y)
+        sample = read_sample(self, X, sample_weight)
         region = sample.region
         statistic = _turning_value(sample, self.solver)
         if isinstance(region, SimulatedRegion):

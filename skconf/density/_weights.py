@@ -7,7 +7,7 @@ import numpy as np
 from scipy import integrate
 
 from skconf._typing import BoolArray, FloatArray
-from skconf._validation import refuse
+from skconf._validation import as_law, refuse
 
 _GAUSS = np.polynomial.legendre.leggauss(10)
 # The check on it samples a cell's very ends, so no jump can hide beside one.
@@ -36,7 +36,7 @@ class Weight:
     """The weight 1, or the user's; with ``sign=-1``, seen in a mirror."""
 
     def __init__(self, weight: Any = None, sign: int = 1) -> None:
-        self._weight, self._sign = weight, sign
+        self._weight, self._sign = as_law(weight), sign
 
     @property
     def is_constant(self) -> bool:
