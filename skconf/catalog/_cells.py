@@ -1,19 +1,46 @@
 """Numbers from cells of text. A column's index says where each cell came from."""
 
+import inspect
 import re
 import unicodedata
+import warnings
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, FloatArray
+from skconf.exceptions import CatalogWarning
 
 MEND_ROW = "Mend or remove that row."
 
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"}
 _PADDING = "".join(map(chr, range(33)))
 _LONGEST_SHOWN = 100
+_SAMPLE = 20
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's line, however deep in the package this is."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("skconf."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CatalogWarning, stacklevel=level)
+
+
+def is_from_file(cells: pd.Series | pd.DataFrame) -> bool:
+    """A frame's rows are indexed by position, and a file's by line."""
+    return cells.index.name != "position"
+
+
+def how_to_name(cells: pd.Series | pd.DataFrame, label: Hashable, name: Any) -> str:
+    """The code that gives a column a name; or, for None, that leaves it out."""
+    if is_from_file(cells):
+        return f"columns={{{label!r}: {name!r}}}"
+    if name is None:
+        return f"catalog.drop(columns={label!r})"
+    return f"catalog.rename(columns={{{label!r}: {name!r}}})"
 
 
 def shown(cell: Any) -> str:
@@ -43,22 +70,76 @@ def plain(cell: str) -> str:
     return cell.strip(_PADDING).lower()
 
 
+def as_text(cells: pd.Series) -> pd.Series:
+    """A column as Python strings, empty where missing."""
+    texts = cells.to_numpy(dtype=object) if cells.dtype == object else None
+    if texts is None or pd.api.types.infer_dtype(texts, skipna=False) != "string":
+        texts = cells.astype(str).to_numpy(dtype=object, copy=True)
+        texts[cells.isna().to_numpy()] = ""
+    return pd.Series(texts, index=cells.index, name="time", dtype=object)
+
+
+def sample(cells: pd.Series) -> pd.Series:
+    """Some filled cells from all along a column, as plain text."""
+    texts = as_text(cells.iloc[:: max(len(cells) // _SAMPLE, 1)]).map(plain)
+    return texts[~texts.isin(_MISSING)]
+
+
 def decimal_mark(columns: list[pd.Series]) -> str:
     """The mark that most cells use, in columns too small for a thousands mark."""
-    text = "".join("".join(cells.to_numpy()) for cells in columns)
-    return "," if text.count(",") > text.count(".") else "."
+    lead = 0
+    for cells in columns:
+        if cells.dtype.kind == "f":
+            lead -= len(cells)
+        elif cells.dtype.kind not in "iu":
+            text = "".join(as_text(cells).to_numpy())
+            lead += text.count(",") - text.count(".")
+    return "," if lead > 0 else "."
 
 
-def read_numbers(
-    cells: pd.Series, decimal: str = ".", hemispheres: str = ""
+def parse_number(cell: str, decimal: str) -> float:
+    """NaN if the cell is missing, and infinite if it is no number."""
+    text = plain(cell)
+    if text in _MISSING:
+        return np.nan
+    if "_" in text or (decimal == "," and "." in text):
+        return np.inf
+    try:
+        value = float(text.replace(decimal, "."))
+    except ValueError:
+        return np.inf
+    return value if value != -np.inf else np.inf
+
+
+def parse_numbers(
+    cells: pd.Series,
+    decimal: str = ".",
+    parse: Callable[[str, str], float] = parse_number,
 ) -> FloatArray:
-    """Floats, NaN where missing. `hemispheres` is "ns" or "ew" for a coordinate."""
+    """A column as `parse` reads each cell; it must agree with `float` on numbers."""
     if pd.api.types.is_numeric_dtype(cells):
         return cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    values = _parse_numbers(cells, decimal, hemispheres)
-    example = f"1234{decimal}5"
-    refuse_cells(np.isinf(values), cells, f"is not a number like {example}")
+    texts = as_text(cells).to_numpy()
+    try:
+        # Python would read 1_0 as ten.
+        if decimal == "." and "_" not in "".join(texts):
+            return np.where(texts == "", "nan", texts).astype(float)
+    except ValueError:
+        pass
+    codes, distinct = pd.factorize(texts)
+    return np.array([parse(cell, decimal) for cell in distinct], dtype=float)[codes]
+
+
+def read_numbers(cells: pd.Series, decimal: str = ".") -> FloatArray:
+    """Floats, NaN where missing."""
+    values = parse_numbers(cells, decimal)
+    refuse_cells(np.isinf(values), cells, f"is not a number like 1234{decimal}5")
     return values
+
+
+def is_identifier(label: Hashable) -> bool:
+    """Whether a column's name says that its digits are no quantity."""
+    return re.search(r"id$|^id", str(label).strip("#% ").lower()) is not None
 
 
 def read_extra(cells: pd.Series, decimal: str) -> Any:
@@ -66,51 +147,20 @@ def read_extra(cells: pd.Series, decimal: str) -> Any:
     codes, distinct = pd.factorize(cells.to_numpy())
     texts = [cell.strip() for cell in distinct]
     filled = [text for text in texts if text]
-    is_identifier = re.search(r"id$|^id", str(cells.name).lower()) is not None
+    is_id = is_identifier(cells.name)
     if filled and all(map(re.compile(r"0|-?[1-9][0-9]{0,17}").fullmatch, filled)):
         if len(filled) == len(texts):
             return np.array(texts, dtype=object).astype(np.int64)[codes]
-        if is_identifier:
+        if is_id:
             return pd.array([int(text) if text else None for text in texts])[codes]
-    if not filled or not (is_identifier or _holds_text(filled, decimal)):
-        return _parse_numbers(pd.Series(texts, dtype=object), decimal, "")[codes]
+    if not filled or not (is_id or _holds_text(filled, decimal)):
+        return parse_numbers(pd.Series(texts, dtype=object), decimal)[codes]
     return np.array([text or np.nan for text in texts], dtype=object)[codes]
 
 
 def _holds_text(cells: list[str], decimal: str) -> bool:
     # Codes such as 007, or too long for a float, would not survive as numbers.
     is_code = re.compile(r"0\d+|\d{16,}").fullmatch
-    if any(is_code(cell) or _parse_number(cell, decimal) == np.inf for cell in cells):
+    if any(is_code(cell) or parse_number(cell, decimal) == np.inf for cell in cells):
         return True
     return all(cell.lower() in _MISSING for cell in cells)
-
-
-def _parse_numbers(cells: pd.Series, decimal: str, hemispheres: str) -> FloatArray:
-    """Infinite where a cell is no number."""
-    texts = cells.to_numpy(dtype=object, na_value="")
-    try:
-        # Python would read 1_0 as ten.
-        if decimal == "." and "_" not in "".join(texts):
-            return np.where(texts == "", "nan", texts).astype(float)
-    except (TypeError, ValueError):
-        pass
-    codes, distinct = pd.factorize(texts)
-    values = [_parse_number(str(cell), decimal, hemispheres) for cell in distinct]
-    return np.array(values, dtype=float)[codes]
-
-
-def _parse_number(cell: str, decimal: str, hemispheres: str = "") -> float:
-    text, sign = plain(cell), 1
-    if text in _MISSING:
-        return np.nan
-    if hemispheres:
-        if text[-1] in hemispheres and text[0] not in "+-":
-            text, sign = text[:-1], 1 if text[-1] == hemispheres[0] else -1
-        text = text.rstrip("° ")
-    if "_" in text or (decimal == "," and "." in text):
-        return np.inf
-    try:
-        value = sign * float(text.replace(decimal, "."))
-    except ValueError:
-        return np.inf
-    return value if value != -np.inf else np.inf

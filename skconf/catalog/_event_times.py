@@ -11,9 +11,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._sklearn import DURATION
-from skconf._typing import Data, FloatArray, IntArray
-from skconf._validation import as_numbers, refuse
+from skconf._typing import Data, FloatArray
+from skconf._validation import as_numbers, read_weights, refuse
 from skconf.base import _Estimator
+from skconf.catalog._containers import as_frame
 from skconf.catalog._events import read_instants, time_column
 from skconf.catalog._times import as_utc
 
@@ -68,6 +69,9 @@ class EventTimes(TransformerMixin, _Estimator):
     Timestamp('2001-01-01 00:00:00+0000', tz='UTC')
     """
 
+    # So that counts routed to a pipeline's last step need no request here.
+    __metadata_request__fit = {"sample_weight": True}
+
     _parameter_constraints = {
         "unit": [*DURATION],
         "origin": [str, datetime.date, np.datetime64, None],
@@ -82,7 +86,7 @@ class EventTimes(TransformerMixin, _Estimator):
         self.unit = unit
         self.origin = origin
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Learn the origin.
 
         Parameters
@@ -90,20 +94,45 @@ class EventTimes(TransformerMixin, _Estimator):
         X : DataFrame or array-like of datetimes
             A catalog, or one column of times.
         y : None
-            Ignored.
+            Not used; any other value draws a warning.
+        sample_weight : array-like of shape (n_events,), default=None
+            How often each row occurs. A row of weight 0 cannot be the origin.
 
         Returns
         -------
         self
             This transformer.
         """
-        self._start_fit(X)
+        X = as_frame(X)
+        self._start_fit(X, y)
         unit = _read_unit(self.unit)
-        times = _read_times(X)
+        times = read_instants(time_column(X), "X")
+        times = times[read_weights(sample_weight, times) > 0]
         if self.origin is not None:
             times = read_instants([self.origin], "origin")
         self.origin_, self.unit_ = as_utc(times).min(), unit
         return self
+
+    def fit_transform(
+        self, X: Data, y: Data = None, sample_weight: Data = None
+    ) -> FloatArray:
+        """Learn the origin, and return the time from it to each row.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of datetimes
+            A catalog, or one column of times.
+        y : None
+            Not used. A pipeline hands every step the y that is meant for its last.
+        sample_weight : array-like of shape (n_events,), default=None
+            As for :meth:`fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_events, 1)
+            Elapsed times.
+        """
+        return self.fit(X, sample_weight=sample_weight).transform(X)
 
     def transform(self, X: Data) -> FloatArray:
         """Return the time from the origin to each row, in units.
@@ -120,7 +149,8 @@ class EventTimes(TransformerMixin, _Estimator):
         """
         check_is_fitted(self)
         origin, unit = self._in_microseconds()
-        return ((_read_times(X) - origin) / unit)[:, np.newaxis]
+        times = read_instants(time_column(X, screen=False), "X")
+        return ((times - origin) / unit)[:, np.newaxis]
 
     def inverse_transform(self, X: Data) -> pd.DatetimeIndex:
         """Return the times that elapsed times stand for.
@@ -175,10 +205,6 @@ class EventTimes(TransformerMixin, _Estimator):
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = []
         return tags
-
-
-def _read_times(X: Data) -> IntArray:
-    return read_instants(time_column(X), "X")
 
 
 def _read_unit(unit: Any) -> pd.Timedelta:

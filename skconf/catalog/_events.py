@@ -1,6 +1,7 @@
-"""A catalog frame as checked arrays, for the declusterers and the tests."""
+"""A catalog as checked arrays, for the declusterers and the tests."""
 
-import datetime
+import contextlib
+import warnings
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -8,53 +9,78 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import Data, FloatArray, IntArray
-from skconf._validation import as_numbers, as_times, microseconds, refuse
+from skconf._validation import as_times, microseconds, refuse
+from skconf.catalog._cells import as_text, warn
+from skconf.catalog._containers import as_frame, as_table
 from skconf.catalog._dates import read_dates
+from skconf.catalog._left_out import no_column
+from skconf.catalog._measures import (
+    Measure,
+    depth_advice,
+    read_measure,
+    warn_of_odd_depths,
+    warn_of_other_magnitude,
+)
 from skconf.catalog._names import find_column
-from skconf.catalog._times import as_text, as_utc, read_times
+from skconf.catalog._screening import warn_of_other_events
+from skconf.catalog._times import as_utc, read_times
+from skconf.exceptions import CatalogWarning
 
-# Wide enough for any real event, and narrow enough to catch placeholders like -999.
-LIMITS = {
-    "latitude": (-90.0, 90.0),
-    "longitude": (-180.0, 360.0),
-    "magnitude": (-12.0, 12.0),
-    "depth": (-6371.0, 6371.0),
+# What a method does that lacks a column which it would have used.
+_WITHOUT = {
+    "depth": "distances are between epicentres. If that is meant, add depth=0 to it.",
+    "magnitude": "the larger events cannot be kept first. If that is meant, add "
+    "magnitude=0 to it.",
 }
 
 
 class Events(NamedTuple):
-    """Fresh arrays, in the frame's row order."""
+    """Fresh arrays, in the frame's row order. NaN where a measure is not known."""
 
     time: IntArray  # microseconds since 1970, UTC
     latitude: FloatArray
     longitude: FloatArray  # in [-180, 180)
     magnitude: FloatArray
-    depth: FloatArray  # km; NaN where missing or absent
+    depth: FloatArray  # km
 
 
 def as_events(
     catalog: Data,
     *,
     required: Collection[str] = ("latitude", "longitude", "magnitude"),
+    wanted: Collection[str] = (),
 ) -> Events:
-    """Read a catalog. Only the columns outside `required` may hold NaN."""
-    frame = _as_frame(catalog)
-    time = _event_times(frame)
-    latitude, longitude, magnitude, depth = (
-        _required(frame, name) if name in required else _optional(frame, name)
-        for name in LIMITS
-    )
-    return Events(time, latitude, wrap_longitude(longitude), magnitude, depth)
+    """Read a catalog for a method that needs some columns, and would use others.
+
+    A `wanted` column may have gaps. Any other cannot get in the method's way.
+    """
+    table = _as_filled_table(catalog)
+    columns = {"time": _event_times(table)}
+    for name in Events._fields[1:]:
+        if name in required or name in wanted:
+            measure = read_measure(table, name)
+            _check_presence(table, measure, name, name in required)
+            if measure and name == "magnitude":
+                warn_of_other_magnitude(table, measure)
+            if measure and name == "depth":
+                warn_of_odd_depths(table, measure, columns["magnitude"])
+        else:
+            measure = _if_readable(table, name)
+        columns[name] = measure.values if measure else np.full(len(table), np.nan)
+    warn_of_other_events(table)
+    return Events(**columns)
 
 
-def time_column(X: Data) -> Data:
+def time_column(X: Data, *, screen: bool = True) -> Data:
     """A catalog's times as a UTC Series. Anything but a catalog comes back as is."""
-    if isinstance(X, pd.Series) and _is_magnitude_by_time(X.to_frame()):
-        X = X.to_frame()
-    if len(getattr(X, "columns", ())) < 2 and not _is_magnitude_by_time(X):
+    frame = X.to_frame() if isinstance(X, pd.Series) else as_frame(X)
+    if len(getattr(frame, "columns", ())) < 2 and not _is_magnitude_by_time(frame):
         return X
-    frame = _as_frame(X)
-    return pd.Series(as_utc(_event_times(frame)), index=frame.index, name="time")
+    table = _as_filled_table(frame)
+    times = pd.Series(as_utc(_event_times(table)), index=frame.index, name="time")
+    if screen:
+        warn_of_other_events(table)
+    return times
 
 
 def read_instants(X: Data, name: str) -> IntArray:
@@ -65,23 +91,11 @@ def read_instants(X: Data, name: str) -> IntArray:
     return microseconds(as_times(X, name)).copy()
 
 
-def wrap_longitude(longitude: FloatArray) -> FloatArray:
-    """Bring longitudes from [-180, 360] to [-180, 180); the rest keep their bits."""
-    return np.where(longitude >= 180, longitude - 360, longitude)
-
-
-def _as_frame(catalog: Data) -> pd.DataFrame:
-    if not isinstance(catalog, pd.DataFrame) and hasattr(catalog, "to_pandas"):
-        catalog = catalog.to_pandas()
-    if not isinstance(catalog, pd.DataFrame):
-        raise TypeError(
-            "A catalog is a DataFrame with the columns time, latitude, longitude and "
-            f"magnitude, but this is a {type(catalog).__name__}. Build one with "
-            "pd.DataFrame, or read a file with read_catalog."
-        )
-    if len(catalog) == 0:
+def _as_filled_table(catalog: Data) -> pd.DataFrame:
+    table = as_table(catalog)
+    if len(table) == 0:
         raise ValueError("The catalog is empty: it has 0 events. Pass at least one.")
-    return catalog
+    return table
 
 
 def _is_magnitude_by_time(X: Data) -> bool:
@@ -102,79 +116,31 @@ def _is_text(X: Data) -> bool:
     return is_column and isinstance(values.flat[0], str)
 
 
-def _no_column(frame: pd.DataFrame, name: str) -> ValueError:
-    return ValueError(
-        f"The catalog has no {name} column among {list(frame.columns)}. Name it with "
-        f"catalog.rename(columns={{'its name': {name!r}}})."
-    )
-
-
-def _event_times(frame: pd.DataFrame) -> IntArray:
-    subject = "The catalog's time"
-    label = find_column(frame.columns, "time")
-    if label is not None and (
-        frame[label].dtype.kind == "M" or _is_dated(frame[label])
-    ):
-        return read_instants(frame[label], subject)
-    if label is None and isinstance(frame.index, pd.DatetimeIndex):
-        return read_instants(frame.index, subject)
-    if label is None and all(find_column(frame, n) is None for n in ("date", "year")):
-        raise _no_column(frame, "time")
-    if label is not None and frame[label].dtype.kind in "iuf":
-        # Beside a year column, elapsed times would pass for a time of day.
-        return read_instants(frame[label], subject)
-    positions = pd.RangeIndex(len(frame), name="position")
-    times = read_times(frame.set_axis(positions))
+def _event_times(table: pd.DataFrame) -> IntArray:
+    times = read_times(table)
     if set(times.precision or ()) == {"year"}:
-        raise _no_column(frame, "time")
+        raise no_column(table, "time", "A year alone is too coarse. ")
     return times.microseconds
 
 
-def _is_dated(column: pd.Series) -> bool:
-    return isinstance(column.iloc[0], datetime.datetime | np.datetime64)
+def _check_presence(
+    table: pd.DataFrame, measure: Measure | None, name: str, is_required: bool
+) -> None:
+    if not is_required:
+        if measure is None or np.isnan(measure.values).all():
+            advice = depth_advice(table) if name == "depth" and not measure else ""
+            warn(f"The catalog gives no {name}, so {_WITHOUT[name]} {advice}".strip())
+    elif measure is None:
+        raise no_column(table, name)
+    else:
+        remedy = f"Drop those events with catalog.dropna(subset={measure.sources[:1]})."
+        subject = f"The catalog's {name}"
+        refuse(np.isnan(measure.values), measure.values, subject, "missing", remedy)
 
 
-def _find(frame: pd.DataFrame, name: str) -> tuple[pd.Series | None, int]:
-    """A column, and how many of its units make one of ours."""
-    label, scale = find_column(frame.columns, name), 1
-    if label is None and name == "depth":
-        label, scale = find_column(frame.columns, "depth_m"), 1000
-    return None if label is None else frame[label], scale
-
-
-def _required(frame: pd.DataFrame, name: str) -> FloatArray:
-    column, scale = _find(frame, name)
-    if column is None:
-        raise _no_column(frame, name)
-    remedy = f"Drop those events with catalog.dropna(subset=[{column.name!r}])."
-    refuse(column.isna().to_numpy(), column, f"The catalog's {name}", "missing", remedy)
-    return _checked(column, name, scale)
-
-
-def _optional(frame: pd.DataFrame, name: str) -> FloatArray:
-    try:
-        column, scale = _find(frame, name)
-        if column is not None:
-            return _checked(column, name, scale)
-    except ValueError:
-        # A depth is used wherever it is given. The others are unused unless required.
-        if name == "depth":
-            raise
-    return np.full(len(frame), np.nan)
-
-
-def _checked(column: pd.Series, name: str, scale: int) -> FloatArray:
-    subject, missing = f"The catalog's {name}", column.isna().to_numpy()
-    if missing.any():
-        column = pd.Series(
-            np.where(missing, 0.0, column.astype(object))
-        ).infer_objects()
-    values = np.where(missing, np.nan, as_numbers(column, subject) / scale)
-    low, high = LIMITS[name]
-    remedy = (
-        "Check that no columns are swapped, that depth is in km, and that unknown "
-        "values are NaN."
-    )
-    outside = (values < low) | (values > high)
-    refuse(outside, values, subject, f"outside [{low:g}, {high:g}]", remedy)
-    return values
+def _if_readable(table: pd.DataFrame, name: str) -> Measure | None:
+    """A column that only breaks ties and serves plots."""
+    with contextlib.suppress(ValueError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", CatalogWarning)
+        return read_measure(table, name)
+    return None

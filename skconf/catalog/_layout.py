@@ -2,19 +2,27 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from skconf.catalog._cells import shown
+from skconf.catalog._cells import parse_number, shown
 from skconf.catalog._dates import looks_like_date
-from skconf.catalog._names import missing_columns, name_columns
+from skconf.catalog._names import (
+    Renames,
+    missing_columns,
+    name_columns,
+    spelling,
+    spells,
+)
 
 # A space stands for any run of blanks.
 _SEPARATORS = ("\t", "|", ";", ",", " ")
-_LINES_SEARCHED = 1000
+LINES_SEARCHED = 1000
 _LONGEST_LINE = 20_000
 _NUMBER = re.compile(r"\s*[-+\N{MINUS SIGN}]?[.,]?\d[-+\d.,:/eETZ ]*")
 _COMMENT = re.compile(r'\s*"?[#%]')
+
+_UNIT = re.compile(r"k?m|(kilo)?met(er|re)s|deg(rees?)?(n|e|north|east)?|utc?|gmt")
 
 _ZMAP = (
     "longitude latitude year month day magnitude depth hour minute second "
@@ -53,10 +61,10 @@ def count_numbers(cells: list[str]) -> int:
 
 
 def find_layout(
-    lines: list[str], format: str, renames: Mapping[str, str], names: list[str] | None
+    lines: list[str], format: str, renames: Renames, names: list[str] | None
 ) -> Layout:
     """The layout of a table with a header, with `names`, or of a known format."""
-    head = [line[:_LONGEST_LINE] for line in lines[:_LINES_SEARCHED]]
+    head = [line[:_LONGEST_LINE] for line in lines[:LINES_SEARCHED]]
     if names is not None:
         return _from_first_row(head, _with_names(head, names))
     headed = _with_header(head, renames)
@@ -65,7 +73,7 @@ def find_layout(
         return _from_first_row(head, bare)
     if headed is None:
         raise ValueError(
-            f"No catalog was found in the first {_LINES_SEARCHED:,} lines: no header "
+            f"No catalog was found in the first {LINES_SEARCHED:,} lines: no header "
             "names a time, a latitude, a longitude and a magnitude, and the rows are "
             f"not in a known format (format={format!r}). The file starts with "
             f"{shown(next(filter(str.strip, lines)))}. Name its columns with "
@@ -75,7 +83,7 @@ def find_layout(
     for index, line in enumerate(head[: headed.start - 1]):
         if fits_as_row(line, headed) and not is_comment(line):
             raise _no_title(index, line, "stands above the header")
-    return headed
+    return _with_units(head, headed)
 
 
 def fits_as_row(line: str, layout: Layout) -> bool:
@@ -115,11 +123,11 @@ def _splits(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
                 yield index, separator, cells
 
 
-def _missing(layout: Layout, renames: Mapping[str, str]) -> list[str]:
+def _missing(layout: Layout, renames: Renames) -> list[str]:
     return missing_columns(name_columns(layout.header, renames))
 
 
-def _with_header(lines: list[str], renames: Mapping[str, str]) -> Layout | None:
+def _with_header(lines: list[str], renames: Renames) -> Layout | None:
     """The line that names the most columns. Prose names some too, but fits no row."""
     candidates: list[tuple[int, Layout]] = []
     row = ""
@@ -145,9 +153,38 @@ def _with_header(lines: list[str], renames: Mapping[str, str]) -> Layout | None:
     return max(candidates, key=merit)[1] if candidates else None
 
 
+def _with_units(lines: list[str], layout: Layout) -> Layout:
+    """Join a row of units to the names above it, where a unit could change a value."""
+    line = "".join(lines[layout.start : layout.start + 1])
+    units = split(line, layout.separator)
+    if re.search(r"\d", line) or is_comment(line):
+        return layout
+    if not any(_UNIT.fullmatch(spelling(unit)) for unit in units):
+        return layout
+    if layout.separator == " ":
+        # Not every column has a unit, so each goes to the name that it stands under.
+        names = list(re.finditer(r"\S+", layout.header_line or ""))[
+            -len(layout.header) :
+        ]
+        units = [""] * len(names)
+        for unit in re.finditer(r"\S+", line):
+            gaps = [abs(sum(name.span()) - sum(unit.span())) for name in names]
+            units[gaps.index(min(gaps))] += unit[0]
+    header = list(layout.header)
+    for k, (name, unit) in enumerate(zip(header, units, strict=False)):
+        if spelling(unit) and spells(
+            name, "time", "date", "latitude", "longitude", "depth"
+        ):
+            header[k] = f"{name} ({unit.strip('()[] ')})"
+    return layout._replace(start=layout.start + 1, header=header)
+
+
 def _as_known(layout: Layout) -> Layout:
-    """SCEDC's header, whose names are cryptic, with readable ones in their place."""
-    header = [cell.lower().lstrip("#") for cell in layout.header]
+    """Tell FDSN text, and give SCEDC's cryptic header readable names."""
+    header = [cell.lower().strip("# ") for cell in layout.header]
+    is_quoted = '"' in (layout.header_line or "")
+    if layout.separator == "|" and header[:2] == ["eventid", "time"] and not is_quoted:
+        return layout._replace(format="fdsn")
     if header[:3] == ["yyy/mm/dd", "hh:mm:ss.ss", "et"] and header[-1] == "ngrm":
         names = _scedc_names(len(header))
         if len(names) == len(header):
@@ -177,13 +214,22 @@ def _format_of_row(cells: list[str]) -> tuple[str, list[str]] | None:
     width = len(cells)
     known = [cell for cell in cells if cell.lower() not in ("", "nan")]
     is_numeric = count_numbers(known) == len(known) >= 3 and ":" not in "".join(known)
-    if 9 <= width <= 13 and is_numeric:
-        return "zmap", _ZMAP.split()[:width]
+    if width >= 9 and is_numeric and _starts_like_zmap(cells):
+        # Past 13 columns, programs differ in what follows the second.
+        names = _ZMAP.split()[: width if width <= 13 else 10]
+        return "zmap", names + [f"column_{k + 1}" for k in range(len(names), width)]
     if width == 7 and count_numbers(cells[:2]) == 2 and looks_like_date(cells[3]):
         return "csep", _CSEP.split()
     if width in (12, 13) and re.match(r"\d{4}/\d\d/\d\d \S+ [a-zA-Z]", " ".join(cells)):
         return "scedc", _scedc_names(width)
     return None
+
+
+def _starts_like_zmap(cells: list[str]) -> bool:
+    """Other tables of numbers start with a year, a date or an id."""
+    values = (parse_number(cell.replace(",", "."), ".") for cell in cells)
+    limits = (360, 180, 9999, 31, 31)
+    return not any(abs(v) > limit for v, limit in zip(values, limits, strict=False))
 
 
 def _has_header(lines: list[str], separator: str, width: int) -> bool:

@@ -1,59 +1,86 @@
 """`read_catalog`: choose the reader for a file."""
 
+import functools
 import itertools
 import os
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import IO, Any
 
 import pandas as pd
 
+from skconf.catalog._bulletin import is_bulletin, read_bulletin
+from skconf.catalog._containers import as_frame, as_table
+from skconf.catalog._excel import read_workbook
 from skconf.catalog._frame import build_catalog
-from skconf.catalog._layout import find_layout
-from skconf.catalog._names import check_renames, name_columns, spelling
+from skconf.catalog._geojson import is_geojson, read_geojson
+from skconf.catalog._layout import LINES_SEARCHED, find_layout
+from skconf.catalog._names import (
+    Renames,
+    check_renames,
+    missing_columns,
+    name_columns,
+    spelling,
+)
+from skconf.catalog._other_formats import refuse_other_formats
 from skconf.catalog._quakeml import read_quakeml
+from skconf.catalog._regular_table import read_regular_table
 from skconf.catalog._scsn import is_scsn, read_scsn
 from skconf.catalog._source import read_chunks
 from skconf.catalog._table import read_table
 
-_FORMATS = "auto comcat csep csv fdsn hmtk isc-gem quakeml scedc scsn zmap"
+_FORMATS = (
+    "auto comcat csep csv excel fdsn geojson hmtk isc isc-gem quakeml scedc scsn zmap"
+)
+# Enough for the lines that are searched for a header, unless the file is no catalog.
+_LONGEST_HEAD = 2**22
 
 
 def read_catalog(
-    path_or_buffer: str | os.PathLike[str] | IO[Any],
+    path_or_buffer: str | os.PathLike[str] | IO[Any] | Any,
     *,
     format: str = "auto",
-    columns: Mapping[str, str] | Sequence[str] | None = None,
+    columns: Mapping[str, str | None] | Sequence[str] | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> pd.DataFrame:
-    """Read an earthquake catalog from a file.
+    """Read an earthquake catalog from a file, a frame or another package's object.
 
-    Reads ComCat, CSEP, OpenQuake hmtk and ISC-GEM CSV; FDSN, SCEDC and SCSN text;
-    ZMAP; QuakeML; and any delimited table with recognisable column names. The format,
-    separator, decimal mark and date spelling are found from the content. No event is
-    dropped: a row that cannot be read raises an error with its line number.
+    Reads ComCat, CSEP, OpenQuake hmtk, ISC Bulletin and ISC-GEM CSV; FDSN, SCEDC and
+    SCSN text; ZMAP; QuakeML; USGS GeoJSON; Excel workbooks; and any delimited table
+    with recognisable column names. The format, separator, decimal mark and date
+    spelling are found from the content. No event is dropped: a row that cannot be
+    read raises an error with its line number. Read more in :doc:`/catalog-files`.
 
     Parameters
     ----------
-    path_or_buffer : str, path or file object
+    path_or_buffer : str, path, file object, frame or catalog object
         The file, or an open one in text or binary mode. URLs are not opened. It may
         be compressed with gzip, bzip2, xz or zip, if it unpacks to at most 512 MiB.
+        Or a pandas, polars or pyarrow table, or an ObsPy, SeismoStats or pyCSEP
+        catalog.
     format : str, default="auto"
-        One of "auto", "comcat", "csep", "csv" (any table with a header), "fdsn",
-        "hmtk", "isc-gem", "quakeml", "scedc", "scsn" and "zmap".
+        One of "auto", "comcat", "csep", "csv" (any table with a header), "excel",
+        "fdsn", "geojson", "hmtk", "isc", "isc-gem", "quakeml", "scedc", "scsn" and
+        "zmap".
     columns : dict or list of str, default=None
         A dict gives standard names to columns that are not recognised, as in
-        ``{"Breite": "latitude"}``; it may also be written the other way round. A list
-        names every column, in order, of a table that has no header. The standard names
-        are those returned, and ``date``, ``year``, ``month``, ``day``, ``hour``,
-        ``minute``, ``second`` and ``depth_m`` (depth in metres).
+        ``{"Breite": "latitude"}``; it may also be written the other way round, and
+        None for a name leaves that column out. A list names every column, in order,
+        of a table that has no header. The standard names are those returned, and
+        ``date``, ``year``, ``month``, ``day``, ``day_of_year``, ``hour``, ``minute``,
+        ``second``, ``millisecond``, ``hhmm``, ``hhmmss``, ``latitude_minutes``,
+        ``longitude_minutes``, ``depth_m`` (in metres) and ``depth_km`` (in km,
+        however deep).
     dayfirst : bool, default=None
         Whether 01/02/2024 is the first of February. By default the other dates in
         the column decide, and it is an error if none does.
     encoding : str, default=None
         The text encoding. It is needed only for a code page other than Windows-1252.
+    sheet : str, default=None
+        The name of a workbook's sheet. It is needed only if several hold a catalog.
 
     Returns
     -------
@@ -68,6 +95,12 @@ def read_catalog(
     ------
     ValueError
         If a row is broken, a column is missing, or the file can be read in two ways.
+
+    Warns
+    -----
+    CatalogWarning
+        If a column that may be part of the time, the place, the depth or the
+        magnitude was not read, or if the values are unlike any earthquake's.
 
     See Also
     --------
@@ -88,41 +121,99 @@ def read_catalog(
     format = _check_format(format)
     renames, names = _check_columns(columns)
     _check_options(dayfirst, encoding)
-    with closing(read_chunks(path_or_buffer, encoding)) as chunks:
+    dayfirst = None if dayfirst is None else bool(dayfirst)
+    if isinstance(frame := as_frame(path_or_buffer), pd.DataFrame):
+        table = _renamed(as_table(frame), renames, names)
+        return build_catalog(table, "frame", dayfirst, {})
+    holds_catalog = functools.partial(_holds_catalog, renames=renames, names=names)
+    workbook = functools.partial(
+        read_workbook, sheet=sheet, holds_catalog=holds_catalog
+    )
+    with closing(read_chunks(path_or_buffer, encoding, workbook)) as chunks:
         cells, header, format = _read_cells(chunks, format, renames, names)
     check_renames(header, renames)
-    cells.columns = name_columns(header, renames)
-    return build_catalog(cells, format, None if dayfirst is None else bool(dayfirst))
+    labels = name_columns(header, renames)
+    table = cells.set_axis(labels, axis=1).loc[:, list(map(bool, labels))]
+    return build_catalog(
+        table, format, dayfirst, dict(zip(labels, header, strict=True))
+    )
+
+
+def _renamed(frame: pd.DataFrame, renames: Renames, names: list[str] | None) -> Any:
+    if names is not None:
+        return frame.set_axis(names, axis=1)
+    header = list(map(str, frame.columns))
+    check_renames(header, renames)
+    pairs = zip(name_columns(header, {}), name_columns(header, renames), strict=True)
+    labels = [
+        at if old == new else new for at, (old, new) in zip(frame, pairs, strict=True)
+    ]
+    return frame.set_axis(labels, axis=1).loc[:, [label != "" for label in labels]]
+
+
+def _holds_catalog(text: str, renames: Renames, names: list[str] | None) -> bool:
+    try:
+        layout = find_layout(text.split("\n", LINES_SEARCHED), "auto", renames, names)
+    except ValueError:
+        return False
+    return not missing_columns(name_columns(layout.header, renames))
 
 
 def _read_cells(
-    chunks: Iterator[str],
-    format: str,
-    renames: Mapping[str, str],
-    names: list[str] | None,
+    chunks: Iterator[str], format: str, renames: Renames, names: list[str] | None
 ) -> tuple[pd.DataFrame, list[str], str]:
-    """The file's cells as text, the names of their columns, and its format."""
+    """The file's cells, the names of their columns, and its format."""
     head = ""
-    while not head.strip():
-        if (chunk := next(chunks, None)) is None:
-            raise ValueError("The file is empty. Download or export the catalog again.")
+    for chunk in chunks:
         head += chunk
+        is_enough = head.count("\n") > LINES_SEARCHED or len(head) > _LONGEST_HEAD
+        if (is_enough and head.strip()) or "eventParameters" in head:
+            break
+    if not head.strip():
+        raise ValueError("The file is empty. Download or export the catalog again.")
+    lines = _text([head]).split("\n", LINES_SEARCHED)[:LINES_SEARCHED]
     chunks = itertools.chain([head], chunks)
-    if format == "quakeml" or (format == "auto" and _is_xml(head)):
-        cells, format = read_quakeml(chunks), "quakeml"
-    else:
-        lines = unicodedata.normalize("NFC", "".join(chunks)).split("\n")
-        if format == "scsn" or (format == "auto" and is_scsn(lines)):
-            cells, format = read_scsn(lines), "scsn"
-        else:
-            layout = find_layout(lines, format, renames, names)
-            cells = read_table(lines, layout)
-            return cells, layout.header[: cells.shape[1]], layout.format
+    if format == "auto" or (format == "csv" and is_bulletin(lines)):
+        format = _tell_format(head, lines, names)
+    if format not in _READERS:
+        layout = find_layout(lines, format, renames, names)
+        text = _text(chunks)
+        body = text[sum(len(line) + 1 for line in lines[: layout.start]) :]
+        cells = read_regular_table(body, layout)
+        if cells is None:
+            cells = read_table(text.split("\n"), layout)
+        return cells, layout.header[: cells.shape[1]], layout.format
     if names is not None:
         raise ValueError(
             f"columns is a list, but a {format} file has fixed columns. Leave it out."
         )
+    cells = _READERS[format](chunks)
     return cells, list(cells.columns), format
+
+
+def _text(chunks: Iterable[str]) -> str:
+    return unicodedata.normalize("NFC", "".join(chunks))
+
+
+_READERS: dict[str, Callable[[Iterable[str]], pd.DataFrame]] = {
+    "quakeml": read_quakeml,
+    "geojson": lambda chunks: read_geojson(_text(chunks)),
+    "isc": lambda chunks: read_bulletin(_text(chunks).split("\n")),
+    "scsn": lambda chunks: read_scsn(_text(chunks).split("\n")),
+}
+
+
+def _tell_format(head: str, lines: list[str], names: list[str] | None) -> str:
+    """A format that has a reader of its own, or "auto" for a table."""
+    if is_bulletin(lines):
+        return "isc"
+    if _is_xml(head):
+        return "quakeml"
+    if is_geojson(head):
+        return "geojson"
+    if names is None:
+        refuse_other_formats(lines)
+    return "scsn" if is_scsn(lines) else "auto"
 
 
 def _is_xml(head: str) -> bool:
@@ -139,12 +230,13 @@ def _check_format(format: Any) -> str:
     return known[spelling(format)]
 
 
-def _check_columns(columns: Any) -> tuple[Mapping[str, str], list[str] | None]:
+def _check_columns(columns: Any) -> tuple[Renames, list[str] | None]:
     """`columns` as renames, and as a full list of names."""
     if columns is None:
         return {}, None
     if isinstance(columns, Mapping):
-        if all(isinstance(name, str) for pair in columns.items() for name in pair):
+        names = [*columns, *(name for name in columns.values() if name is not None)]
+        if all(isinstance(name, str) for name in names):
             return columns, None
     elif isinstance(columns, list | tuple) and all(isinstance(n, str) for n in columns):
         return {}, list(columns)

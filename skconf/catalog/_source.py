@@ -9,13 +9,17 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack
 from typing import Any
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 
+MAX_LINE = 2**20
+
 _CHUNK = 2**20
+# XML and JSON need no line ends.
+_MARKUP = re.compile(r'\s*(<.*[eE]ventParameters|\{.*"Feature)', re.DOTALL)
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -29,15 +33,23 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _NOT_WESTERN = frozenset(
     b"\x81\x8d\x8f\x90\x9d\xa3\xa5\xaf\xb3\xb9\xd0\xdd\xde\xf0\xfd\xfe"
 )
-_SPREADSHEET = "The file is a spreadsheet. Save it as CSV, or use pd.read_excel."
+_SPREADSHEET = (
+    "The file is a spreadsheet in a format that is not read, such as .xls or .ods. "
+    "Save it as .xlsx or as CSV."
+)
 
 
-def read_chunks(source: Any, encoding: str | None) -> Generator[str, None, None]:
+def read_chunks(
+    source: Any, encoding: str | None, read_workbook: Callable[[Any], str]
+) -> Generator[str, None, None]:
     """Yield the text of `source` in pieces. The caller's buffer is left open."""
     with ExitStack() as stack:
         stream, is_text = _open(source, stack)
         if is_text:
             encoding = "utf-8"
+        if _is_workbook(stream):
+            yield read_workbook(stream)
+            return
         stream = _unpack(stream, stack)
         head = _peek(stream)
         if head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -46,7 +58,7 @@ def read_chunks(source: Any, encoding: str | None) -> Generator[str, None, None]
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(stated or "utf-8")("surrogateescape"), True
         )
-        line, block = 1, b"start"
+        line, column, block, is_markup = 1, 0, b"start", None
         while block:
             block = stream.read(_CHUNK)
             try:
@@ -55,6 +67,16 @@ def read_chunks(source: Any, encoding: str | None) -> Generator[str, None, None]
                 raise _encoding_error(f"The file is not {stated}") from error
             if not text.isascii():
                 text = _mend(text, stated, line).replace("\ufeff", "")
+            if is_markup is None:
+                is_markup = _MARKUP.match(text) is not None
+            end = text.find("\n")
+            if column + (len(text) if end < 0 else end) > MAX_LINE and not is_markup:
+                raise ValueError(
+                    f"The text at line {line} goes on for more than {MAX_LINE:,} "
+                    "characters, so the file is no catalog that can be read. Check "
+                    "that it is the right file, with a line for each event."
+                )
+            column = column + len(text) if end < 0 else len(text) - text.rfind("\n") - 1
             line += text.count("\n")
             # NULs pad fixed-width exports, and Ctrl-Z ends a DOS file.
             yield text.replace("\0", "").replace("\x1a", "")
@@ -77,9 +99,8 @@ def _open(source: Any, stack: ExitStack) -> tuple[Any, bool]:
         source = stack.enter_context(open(os.path.expanduser(path), "rb"))  # noqa: SIM115
     elif not hasattr(source, "read"):
         raise TypeError(
-            "path_or_buffer must be a path or an open file, but is a "
-            f"{type(source).__name__}. Wrap bytes in io.BytesIO; a DataFrame needs no "
-            "reading."
+            "path_or_buffer must be a path, an open file, a frame or a catalog object, "
+            f"but is a {type(source).__name__}. Wrap bytes in io.BytesIO."
         )
     if (
         isinstance(source, io.BufferedIOBase)
@@ -116,17 +137,37 @@ def _unpack(stream: Any, stack: ExitStack) -> Any:
         # The size that an archive declares may be wrong, so count.
         while content.read(_CHUNK):
             if content.tell() > MAX_UNPACKED_BYTES:
-                raise ValueError(
-                    f"The file unpacks to more than {MAX_UNPACKED_BYTES / 2**20:g} "
-                    "MiB, the limit for compressed input. Unpack it yourself and "
-                    "pass the result."
-                )
+                raise _too_large()
     except _DAMAGE as error:
         raise ValueError(
             f"The compressed file is damaged or cut short ({error}). Download it again."
         ) from error
     content.seek(0)
     return content
+
+
+def _too_large() -> ValueError:
+    return ValueError(
+        f"The file unpacks to more than {MAX_UNPACKED_BYTES / 2**20:g} MiB, the limit "
+        "for compressed input. Unpack it yourself, or save it as CSV, and pass that."
+    )
+
+
+def _is_workbook(stream: Any) -> bool:
+    if not _peek(stream).startswith(b"PK\x03\x04"):
+        return False
+    try:
+        members = zipfile.ZipFile(stream).infolist()
+    except _DAMAGE:
+        return False
+    finally:
+        stream.seek(0)
+    if not any(member.filename == "xl/workbook.xml" for member in members):
+        return False
+    # zipfile unpacks no more of a member than it declares.
+    if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+        raise _too_large()
+    return True
 
 
 def _open_zip(stream: Any) -> Any:

@@ -14,12 +14,24 @@ import pandas as pd
 from skconf._typing import BoolArray
 from skconf.catalog._cells import MEND_ROW, refuse_cells, shown
 from skconf.catalog._layout import Layout, fits_as_row, is_comment
+from skconf.catalog._names import spells
 
 # Empty rows, rules, code fences, and what SCEDC's search page puts round a listing.
 _FILLER = re.compile(
     r'[\s\0-\x1f,;|"=-]*|```\w*\s*|(\s*</?\w+>)+\s*|\s*number of events: *\d+\s*',
     re.IGNORECASE,
 )
+_ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+# Where blanks part the cells, they may also stand inside a date or a clock. Each
+# pattern comes with its replacement, and the number of blanks that this removes.
+_DATE = r"(?<!\S)(\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4})"
+_JOINS = [
+    (re.compile(r"(?<!\S)(\d{4}) ([A-Za-z]{3,9}) (\d\d?) "), r"\1-\2-\3 ", 2),
+    (re.compile(r"(?<!\S)(\d\d?) ([A-Za-z]{3,9}) (\d{4}) "), r"\1-\2-\3 ", 2),
+    (re.compile(rf"{_DATE} (\d\d?) (\d\d?) (\d\d?(\.\d*)?) "), r"\1 \2:\3:\4 ", 2),
+    *[(re.compile(r"(?<=\d): (?=\d)"), ":0", 1)] * 2,
+]
+_JOIN_DATE_TO_CLOCK = (re.compile(rf"{_DATE} (?=\d\d?:)"), r"\1T", 1)
 
 
 def is_filler(line: str) -> bool:
@@ -51,6 +63,7 @@ def read_table(lines: list[str], layout: Layout) -> pd.DataFrame:
         dtype=object,
         na_filter=False,
         skipinitialspace=True,
+        quoting=csv.QUOTE_NONE if layout.format == "fdsn" else csv.QUOTE_MINIMAL,
     ).set_axis(index)
     surplus = (cells.iloc[:, len(header) :] != "").any(axis=1).to_numpy()
     _refuse_widths(surplus, widths, texts, len(header))
@@ -61,6 +74,8 @@ def read_table(lines: list[str], layout: Layout) -> pd.DataFrame:
 def _rows(lines: list[str], layout: Layout) -> Iterator[tuple[int, int, str]]:
     """Each event's line number, count of fields and text."""
     separator, width = layout.separator, len(layout.header)
+    n_parts = sum(spells(name, "date", "time") for name in layout.header)
+    joins = [[], [*_JOINS, _JOIN_DATE_TO_CLOCK], _JOINS][min(n_parts, 2)]
     numbered = enumerate(lines[layout.start :], start=layout.start + 1)
     for number, line in numbered:
         if not line[:1].isdigit():
@@ -72,7 +87,10 @@ def _rows(lines: list[str], layout: Layout) -> Iterator[tuple[int, int, str]]:
                 continue
         if separator == " ":
             line = " ".join(line.split())
-        if '"' in line:
+            for pattern, joined, n_blanks in joins:
+                if line.count(" ") - n_blanks >= width - 1:
+                    line = pattern.sub(joined, line, count=1)
+        if '"' in line and layout.format != "fdsn":
             yield number, *_quoted_row(number, line, numbered, separator, width)
         else:
             yield number, line.count(separator) + 1, line
@@ -106,7 +124,9 @@ def _quoted_row(
 
 def _refuse_hidden_row(number: int, line: str, layout: Layout) -> None:
     """A row may start with #, as in #N/A, and must not vanish as a comment."""
-    if fits_as_row(line, layout):
+    # FDSN text has comments by definition, but none is a spreadsheet's error.
+    is_comment_by_format = layout.format == "fdsn" and not _ERROR_CELL.match(line)
+    if fits_as_row(line, layout) and not is_comment_by_format:
         raise ValueError(
             f"The row at line {number}, {shown(line)}, starts like a comment but has "
             "the fields of an event. Mend its first field, or remove the row."
@@ -118,7 +138,12 @@ def _refuse_widths(
 ) -> None:
     found = widths[int(np.argmax(bad))]
     remedy = MEND_ROW
-    if found > expected:
+    if bad.all() and len(bad) > 1:
+        remedy = (
+            "No row fits the header: name every field with columns=['time', ...], and "
+            "put quotes round any value that holds the separator."
+        )
+    elif found > expected:
         remedy = f"{MEND_ROW} A value that holds the separator needs quotes."
     problem = f"has {found} field{'s' * (found > 1)} where {expected} are expected"
     refuse_cells(bad, rows, problem, remedy)

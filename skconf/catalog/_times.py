@@ -2,31 +2,25 @@
 
 import datetime
 import re
-from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from skconf._typing import BoolArray, FloatArray, IntArray
-from skconf._validation import as_datetimes
-from skconf.catalog._cells import read_numbers, refuse_cells, shown
-from skconf.catalog._dates import from_fields, looks_like_date, read_dates
-from skconf.catalog._names import find_column
+from skconf._typing import IntArray
+from skconf._validation import as_datetimes, as_times, microseconds
+from skconf.catalog._calendar import Times, add_clock_fields, find_fields, read_days
+from skconf.catalog._cells import as_text, plain, read_numbers, refuse_cells, sample
+from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date, read_dates
+from skconf.catalog._left_out import DUMMY_DAYS, account_for_times, no_column
+from skconf.catalog._names import find_column, spelling, spells
 
-_FIELDS = ("year", "month", "day", "hour", "minute", "second", "microsecond")
-_CLOCK = re.compile(r"\s*\d{1,2}:\d\d(:\d\d([.,]\d*)?)?\s*")
-_NUMBER = re.compile(r"\s*-?\d+([.,]\d*)?([eE]\+?\d+)?(\s+[\d:.]+)?\s*")
+_NUMBER = re.compile(r"-?\d+([.,]\d*)?(e\+?\d+)?(\s+[\d:.]+)?")
 # What spreadsheets and pandas add to a date that has no time of day.
-_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0*)?)?(Z|\+00:00)?\s*$", re.IGNORECASE)
-_SAMPLE = 20
-_DAY = 86_400_000_000
-
-
-class Times(NamedTuple):
-    microseconds: IntArray
-    sources: list[Hashable]  # the columns that they were read from
-    precision: list[str] | None = None  # each row's last known field, if some lack one
+_MIDNIGHT = re.compile(
+    r"[T ](0?0:00(:00(\.0*)?)?(Z|\+00:00| UTC)?|12:00(:00)? AM)\s*$", re.IGNORECASE
+)
+_HOUR = DAY // 24
 
 
 def as_utc(microseconds: IntArray) -> pd.DatetimeIndex:
@@ -34,173 +28,197 @@ def as_utc(microseconds: IntArray) -> pd.DatetimeIndex:
     return as_datetimes(microseconds, datetime.UTC)
 
 
-def as_text(cells: pd.Series) -> pd.Series:
-    """A column as Python strings, empty where missing."""
-    texts = cells.astype(str).to_numpy(dtype=object, copy=True)
-    texts[cells.isna().to_numpy()] = ""
-    return pd.Series(texts, index=cells.index, name="time", dtype=object)
-
-
 def read_times(
-    table: pd.DataFrame, dayfirst: bool | None = None, decimal: str = "."
+    table: pd.DataFrame,
+    dayfirst: bool | None = None,
+    decimal: str = ".",
+    written: Mapping[Hashable, str] | None = None,
 ) -> Times:
-    """Read the times of a table that has a time, a date or a year column."""
+    """Read a table's times, and answer for the columns that could be part of them.
+
+    `written` gives the labels as a file's header has them.
+    """
     time = find_column(table.columns, "time")
     if time is not None and _holds_dates(table[time]):
-        return _from_text(table, [time], dayfirst, decimal)
-    date = find_column(table.columns, "date")
-    if date is not None:
-        sample = as_text(table[date].iloc[:_SAMPLE])
-        has_clock = any(":" in _MIDNIGHT.sub("", text) for text in sample)
-        sources = [date] if time is None or has_clock else [date, time]
-        return _from_text(table, sources, dayfirst, decimal)
-    if find_column(table.columns, "year") is not None:
-        return _from_calendar(table, time, decimal)
-    return _from_text(table, [time], dayfirst, decimal)
+        times = _from_stamps(table, time, dayfirst, decimal)
+    elif (date := find_column(table.columns, "date")) is not None:
+        times = _from_date(table, date, time, dayfirst, decimal)
+    elif find_fields(table, "year"):
+        times = _from_calendar(table, time, decimal)
+    elif time is None:
+        raise no_column(table, "time")
+    elif any(map(looks_like_clock, sample(table[time]))):
+        raise no_column(table, "date", f"The {time} is a time of day, not a date. ")
+    else:
+        times = Times(_read_stamps(table[time], dayfirst), [time])
+    times = _add_half_days(table, times)
+    account_for_times(table, times, written or {})
+    return times
+
+
+def _is_typed(cells: pd.Series) -> bool:
+    if cells.dtype != object:
+        return cells.dtype.kind == "M"
+    return pd.api.types.infer_dtype(cells) in ("datetime", "datetime64")
 
 
 def _holds_dates(cells: pd.Series) -> bool:
-    return any(map(looks_like_date, as_text(cells.iloc[:_SAMPLE])))
+    return _is_typed(cells) or any(map(looks_like_date, sample(cells)))
 
 
-def _from_text(
-    table: pd.DataFrame, sources: list[Hashable], dayfirst: bool | None, decimal: str
-) -> Times:
-    cells, precision = as_text(table[sources[0]]), None
-    if len(sources) == 2:
-        clock = as_text(table[sources[1]]).str.strip()
-        cells = cells.str.strip().str.replace(_MIDNIGHT, "", regex=True) + " " + clock
-        if (clock == "").any():
-            precision = ["second" if text else "day" for text in clock]
-    _refuse_plain_numbers(cells)
-    microseconds = read_dates(cells, dayfirst)
-    if "time" in sources or (microseconds % _DAY).any():
-        return Times(microseconds, sources, precision)
-    if find_column(table.columns, "hour") is None:
-        _refuse_unread_clock(table, sources, _CLOCK.fullmatch)
-        return Times(microseconds, sources, precision)
-    labels, fields = _read_fields(table, _FIELDS[3:], decimal)
-    year, month, day = np.outer([1970.0, 1, 1], np.ones(len(table)))
-    microseconds += from_fields(
-        _joined(table, labels), year, month, day, *_clock(fields)
-    )
-    precision = _precision({"day": day} | fields, False)
-    return Times(microseconds, sources + labels, precision)
-
-
-def _from_calendar(table: pd.DataFrame, clock: Hashable, decimal: str) -> Times:
-    names = _FIELDS if clock is None else _FIELDS[:3]
-    labels, fields = _read_fields(table, names, decimal)
-    cells = _joined(table, labels)
-    if np.all((fields["year"] >= 0) & (fields["year"] < 100)):
-        remedy = "Write the years in full."
-        refuse_cells(fields["year"] < 100, cells, "has a year of two digits", remedy)
-    # Historical catalogs write an unknown month or day as 0, or leave it out.
-    for name in {"month", "day"} & set(fields):
-        fields[name][fields[name] == 0] = np.nan
-    unknown = np.full(len(table), np.nan)
-    month, day = fields.get("month", unknown), fields.get("day", unknown)
-    year = _whole_year(fields["year"], month)
-    microseconds = from_fields(
-        cells,
-        year,
-        np.nan_to_num(month, nan=1),
-        np.nan_to_num(day, nan=1),
-        *_clock(fields),
-    )
-    is_decimal = np.isnan(month) & (fields["year"] != year)
-    microseconds[is_decimal] = _from_decimal_years(fields["year"][is_decimal])
-    precision = _precision(fields | {"month": month, "day": day}, is_decimal)
-    if clock is None:
-        if "hour" not in fields:
-            # A year beside an unrecognised timestamp is not the event's time.
-            find_clock = _CLOCK.fullmatch if "day" in fields else _CLOCK.search
-            _refuse_unread_clock(table, labels, find_clock)
-        return Times(microseconds, labels, precision)
-    dates = np.datetime_as_string(microseconds.view("M8[us]"), unit="D").astype(object)
-    cells = dates + " " + as_text(table[clock])
-    return Times(read_dates(cells), [*labels, clock], precision)
-
-
-def _read_fields(
-    table: pd.DataFrame, names: tuple[str, ...], decimal: str
-) -> tuple[list[Hashable], dict[str, FloatArray]]:
-    """The calendar fields that the table has. They must follow on from the first."""
-    found = {name: find_column(table.columns, name) for name in names}
-    labels = {name: label for name, label in found.items() if label is not None}
-    for expected, name in zip(names, labels, strict=False):
-        if name != expected:
-            raise ValueError(
-                f"The catalog has a {name} column, {labels[name]!r}, but no {expected} "
-                f"among {list(table.columns)}. Name it with columns={{'its name': "
-                f"{expected!r}}}."
-            )
-    fields = {name: read_numbers(table[at], decimal) for name, at in labels.items()}
-    return list(labels.values()), fields
-
-
-def _clock(fields: dict[str, FloatArray]) -> tuple[FloatArray, FloatArray, FloatArray]:
-    zeros = np.zeros_like(next(iter(fields.values())))
-    hour, minute, second, microsecond = (
-        np.nan_to_num(fields.get(name, zeros)) for name in _FIELDS[3:]
-    )
-    return hour, minute, second + microsecond / 1e6
-
-
-def _whole_year(year: FloatArray, month: FloatArray) -> FloatArray:
-    whole = np.floor(year)
-    is_whole = whole == year
-    if is_whole.all() or (is_whole & (month > 1) & (month < 12)).any():
-        return whole
-    # A decimal year rounds up to the next in the last days of December.
-    return whole - (is_whole & (month == 12))
-
-
-def _from_decimal_years(years: FloatArray) -> IntArray:
-    whole = np.floor(years).astype(np.int64)
-    start, end = (
-        (whole - 1970 + step).view("M8[Y]").astype("M8[us]").view(np.int64)
-        for step in (0, 1)
-    )
-    return start + np.rint((years - whole) * (end - start)).astype(np.int64)
-
-
-def _precision(
-    fields: dict[str, FloatArray], is_exact: BoolArray | bool
-) -> list[str] | None:
-    names = [name for name in _FIELDS[:6] if name in fields]
-    known = ~np.isnan([fields[name] for name in names]) | is_exact
-    if known.all():
-        return None
-    return [names[count - 1] for count in known.cumprod(axis=0).sum(axis=0)]
-
-
-def _joined(table: pd.DataFrame, labels: list[Hashable]) -> pd.Series:
-    """Each row's fields as a tuple, to show in an error."""
-    rows = list(zip(*(table[label].tolist() for label in labels), strict=True))
-    return pd.Series(rows, index=table.index, name="time")
-
-
-def _refuse_plain_numbers(cells: pd.Series) -> None:
-    sample = cells.iloc[:_SAMPLE]
-    if all(map(_NUMBER.fullmatch, sample)) and not _holds_dates(sample):
+def _read_stamps(cells: pd.Series, dayfirst: bool | None) -> IntArray:
+    if _is_typed(cells):
+        return microseconds(as_times(cells, "The catalog's time")).copy()
+    texts = sample(cells)
+    if len(texts) and all(map(_NUMBER.fullmatch, texts)) and not _holds_dates(texts):
         refuse_cells(
             np.array([True]),
-            cells,
-            "is a plain number, whose unit and origin are unknown",
+            as_text(cells),
+            "is a plain number, of unknown unit and origin; datetimes are needed",
             "Convert the column with pd.to_datetime, stating its unit; or, if it holds "
             "decimal years, name it 'year'.",
         )
+    return read_dates(as_text(cells), dayfirst)
 
 
-def _refuse_unread_clock(
-    table: pd.DataFrame, sources: list[Hashable], find_clock: Callable[[str], Any]
-) -> None:
-    """Dates alone must not pass for midnight while a column holds the time of day."""
-    for label, cell in table.iloc[0].items():
-        if label not in sources and find_clock(str(cell)):
-            raise ValueError(
-                f"The dates have no time of day, but the column {label!r} has one "
-                f"({shown(cell)}). Give the name 'time' to the column that holds the "
-                f"event's time in UTC, as in columns={{{label!r}: 'time'}}."
+def _from_stamps(
+    table: pd.DataFrame, time: Hashable, dayfirst: bool | None, decimal: str
+) -> Times:
+    try:
+        stamps = _read_stamps(table[time], dayfirst)
+    except ValueError:
+        # Some rows may have a full timestamp where the others have a clock.
+        date = find_column(table.columns, "date")
+        if date in (None, time) or not any(map(looks_like_clock, as_text(table[time]))):
+            raise
+        return _from_date(table, date, time, dayfirst, decimal)
+    day = stamps.min() // DAY
+    if day == stamps.max() // DAY:
+        # A bare clock gains a date in pandas or a spreadsheet: 1900's first, or today.
+        days = _other_dates(table, time, dayfirst, decimal, day in DUMMY_DAYS)
+        if days and (
+            day in DUMMY_DAYS or abs(days.microseconds // DAY - day).max() > 1
+        ):
+            dates = days.microseconds // DAY * DAY
+            return Times(dates + stamps % DAY, [*days.sources, time], days.precision)
+    return _with_clock_fields(table, Times(stamps, [time]), decimal)
+
+
+def _other_dates(
+    table: pd.DataFrame, time: Hashable, dayfirst: bool | None, decimal: str, must: bool
+) -> Times | None:
+    """The dates beside a column of timestamps, if there are any."""
+    try:
+        date = find_column([at for at in table.columns if at != time], "date")
+        if date is not None:
+            return Times(_read_stamps(table[date], dayfirst), [date])
+        fields = find_fields(table, "year", "day", "day_of_year")
+        return (
+            read_days(table, decimal)
+            if "year" in fields and fields.keys() - {"year"}
+            else None
+        )
+    except ValueError:
+        if must:
+            raise
+        return None
+
+
+def _from_date(
+    table: pd.DataFrame,
+    date: Hashable,
+    time: Hashable,
+    dayfirst: bool | None,
+    decimal: str,
+) -> Times:
+    if time is None or all(
+        ":" in _MIDNIGHT.sub("", text) for text in sample(table[date])
+    ):
+        days = Times(_read_stamps(table[date], dayfirst), [date])
+        return _with_clock_fields(table, days, decimal)
+    dates = as_text(table[date]).str.strip().str.replace(_MIDNIGHT, "", regex=True)
+    return _with_clock(table, dates, [date], time, dayfirst, decimal)
+
+
+def _from_calendar(table: pd.DataFrame, time: Hashable, decimal: str) -> Times:
+    days = read_days(table, decimal)
+    if time is None:
+        return add_clock_fields(table, days, decimal)
+    texts = np.datetime_as_string(days.microseconds.view("M8[us]"), unit="D")
+    dates = pd.Series(texts, index=table.index, dtype=object)
+    times = _with_clock(table, dates, days.sources, time, None, decimal)
+    if days.precision is None:
+        return times
+    finer = times.precision or ["second"] * len(table)
+    pairs = zip(days.precision, finer, strict=True)
+    return times._replace(precision=[b if a == "day" else a for a, b in pairs])
+
+
+def _with_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
+    has_clock = (days.microseconds % DAY).any()
+    return days if has_clock else add_clock_fields(table, days, decimal)
+
+
+def _with_clock(
+    table: pd.DataFrame,
+    dates: pd.Series,
+    sources: list[Hashable],
+    time: Hashable,
+    dayfirst: bool | None,
+    decimal: str,
+) -> Times:
+    clocks = [_as_clock(text, time) for text in as_text(table[time])]
+    rows = [_join(date, clock) for date, clock in zip(dates, clocks, strict=True)]
+    stamps = read_dates(pd.Series(rows, table.index, object, "time"), dayfirst)
+    sources = [*sources, time]
+    if not (stamps % 60_000_000).any() and (found := find_fields(table, "second")):
+        seconds = np.nan_to_num(read_numbers(table[found["second"]], decimal))
+        outside = (seconds < 0) | (seconds >= 99)
+        refuse_cells(outside, table[found["second"]], "is not on the clock")
+        stamps += np.rint(seconds * 1e6).astype(np.int64)
+        sources.append(found["second"])
+    precision = ["second" if clock else "day" for clock in clocks]
+    return Times(stamps, sources, None if all(clocks) else precision)
+
+
+def _as_clock(text: str, label: Hashable) -> str:
+    """A clock, with the colons and the leading zeros that its column's name implies."""
+    text = text.strip().removeprefix("0 days ")
+    if ":" in text or not (packed := re.fullmatch(r"(\d+)([.,]\d*)?", text)):
+        return text
+    digits, fraction = packed.groups("")
+    form = re.search("hhmms*|hrmn|hms", spelling(label))
+    if label == "hhmmssss" and not fraction.strip(".0"):
+        return f"{digits.zfill(8)[:-2]}.{digits.zfill(8)[-2:]}"
+    if form and form[0] in ("hhmm", "hrmn"):
+        return f"{digits.zfill(4)[:-2]}:{digits.zfill(4)[-2:]}{fraction.rstrip('.0')}"
+    return digits.zfill(6) + fraction if form else text
+
+
+def _join(date: str, clock: str) -> str:
+    """A row's date and clock, either of which may be a whole timestamp."""
+    if len(clock) > 13 and looks_like_date(clock):
+        return clock
+    return date if ":" in date else f"{date} {clock}".strip()
+
+
+def _add_half_days(table: pd.DataFrame, times: Times) -> Times:
+    """Apply a column of AM and PM to clocks of twelve hours."""
+    for label, cells in table.items():
+        if cells.dtype.kind != "O" or spells(label, "time"):
+            continue
+        if _half(str(cells.iloc[0])) not in ("am", "pm"):
+            continue
+        halves, hour = as_text(cells).map(_half), times.microseconds % DAY // _HOUR
+        if halves.isin(["am", "pm"]).all() and ((hour >= 1) & (hour <= 12)).all():
+            shift = hour % 12 + 12 * (halves == "pm").to_numpy() - hour
+            return Times(
+                times.microseconds + shift * _HOUR,
+                [*times.sources, label],
+                times.precision,
             )
+    return times
+
+
+def _half(text: str) -> str:
+    return plain(text).replace(".", "")

@@ -1,23 +1,32 @@
 """What the declusterers share: rows in, rows out, cluster labels and plots."""
 
+import warnings
 from abc import abstractmethod
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn import get_config
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._typing import BoolArray, Data, FloatArray, IntArray
 from skconf.base import BaseDeclusterer
-from skconf.catalog._events import Events
-from skconf.decluster._ordering import ordered_events
+from skconf.catalog._containers import as_frame, to_polars
+from skconf.catalog._events import Events, as_events
+from skconf.catalog._screening import warn_of_coarse_times
+from skconf.decluster._clusters import describe, mainshocks, roles, roots
+from skconf.decluster._ordering import in_order
+from skconf.exceptions import CatalogWarning
 from skconf.plotting._decluster import CatalogMapDisplay, CumulativeCountDisplay
 
 
 class CatalogDeclusterer(BaseDeclusterer):
     """A declusterer that decides on events in time order, and answers by row."""
 
+    # The columns that it needs beside the time, and those that it uses if they exist.
+    _required: tuple[str, ...] = ()
+    _wanted: tuple[str, ...] = ()
     _displays: dict[str, Any] = {
         "map": CatalogMapDisplay,
         "counts": CumulativeCountDisplay,
@@ -27,30 +36,37 @@ class CatalogDeclusterer(BaseDeclusterer):
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         """Return which events stay, and set the method's own fitted attributes."""
 
+    def _shortest_window(self, events: Events) -> FloatArray | float:
+        """The days to which each event's time must be known."""
+        return np.inf
+
     def fit(self, X: Data, y: Data = None) -> Self:
         """Find the events that stay.
 
         Parameters
         ----------
         X : DataFrame
-            The catalog, with ``time``, ``latitude``, ``longitude`` and
-            ``magnitude`` or their usual spellings, in any row order.
+            The catalog, in any row order, with those of ``time``, ``latitude``,
+            ``longitude``, ``depth`` and ``magnitude`` that the method uses, or their
+            usual spellings. Or a polars or pyarrow table, or an ObsPy, SeismoStats or
+            pyCSEP catalog.
         y : None
-            Ignored.
+            Not used; any other value draws a warning.
 
         Returns
         -------
         self
             This declusterer, with ``keep_`` set.
         """
-        self._start_fit(X)
-        events, rows = ordered_events(_as_pandas(X))
+        catalog = as_frame(X)
+        self._start_fit(catalog, y)
+        events, rows = self._read(catalog)
         keep = self._decluster(events, rows)
         self.keep_ = by_row(keep, rows)
         self._events_ = events._asdict() | {"keep": keep}
         return self
 
-    def transform(self, X: Data) -> pd.DataFrame:
+    def transform(self, X: Data) -> Data:
         """Decluster a catalog, with the same arguments, leaving the fit as it is.
 
         Parameters
@@ -64,10 +80,10 @@ class CatalogDeclusterer(BaseDeclusterer):
             The rows that stay, with their columns, dtypes, index and order.
         """
         check_is_fitted(self)
-        catalog = _as_pandas(X)
-        return catalog.take(np.flatnonzero(self._keep_mask(catalog)))
+        catalog = as_frame(X)
+        return self._select(X, catalog, self._keep_mask(catalog))
 
-    def fit_transform(self, X: Data, y: Data = None) -> pd.DataFrame:
+    def fit_transform(self, X: Data, y: Data = None) -> Data:
         """Fit, and return the rows that stay.
 
         Parameters
@@ -75,15 +91,39 @@ class CatalogDeclusterer(BaseDeclusterer):
         X : DataFrame
             The catalog, as for :meth:`fit`.
         y : None
-            Ignored.
+            Not used. A pipeline's later steps get it whole, with no rows dropped.
 
         Returns
         -------
         DataFrame
             The rows that stay, with their columns, dtypes, index and order.
         """
-        catalog = _as_pandas(X)
-        return catalog.take(np.flatnonzero(self.fit(catalog).keep_))
+        catalog = as_frame(X)
+        return self._select(X, catalog, self.fit(catalog).keep_)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Choose the kind of frame that holds the rows that stay.
+
+        Parameters
+        ----------
+        transform : {"default", "pandas", "polars"} or None
+            The first two give a pandas frame, with its index and dtypes as they came.
+            None changes nothing.
+
+        Returns
+        -------
+        self
+            This declusterer.
+        """
+        if transform not in (None, "default", "pandas", "polars"):
+            raise ValueError(
+                f"transform={transform!r} is not available. Use 'default', 'pandas' or "
+                "'polars'."
+            )
+        if transform is not None:
+            # The attribute that scikit-learn's `clone` carries over.
+            self._sklearn_output_config = {"transform": transform}
+        return self
 
     def plot(self, ax: Any = None, *, kind: str = "map") -> Any:
         """Draw the fitted catalog's kept and removed events.
@@ -108,11 +148,28 @@ class CatalogDeclusterer(BaseDeclusterer):
             )
         return self._displays[kind].from_estimator(self, ax=ax)
 
+    def _read(self, catalog: Data) -> tuple[Events, IntArray]:
+        events = as_events(catalog, required=self._required, wanted=self._wanted)
+        warn_of_coarse_times(catalog, events.time, self._shortest_window(events))
+        return in_order(catalog, events)
+
+    def _select(self, X: Data, catalog: pd.DataFrame, keep: BoolArray) -> Data:
+        """The rows of X, whose frame is `catalog`, in the kind of frame asked for."""
+        chosen = getattr(self, "_sklearn_output_config", {})
+        if chosen.get("transform", get_config()["transform_output"]) != "polars":
+            return catalog.take(np.flatnonzero(keep))
+        if type(X).__module__.startswith("polars."):
+            return X.filter(keep)
+        return to_polars(catalog.take(np.flatnonzero(keep)))
+
     def _keep_mask(self, catalog: pd.DataFrame) -> BoolArray:
         # The fitted events get the fitted answer, which a search with a time limit
         # or a fresh random seed might not find again.
         if np.shape(catalog)[:1] == self.keep_.shape:
-            events, rows = ordered_events(catalog)
+            with warnings.catch_warnings():
+                # The fit has warned of these events, or the next one will.
+                warnings.simplefilter("ignore", CatalogWarning)
+                events, rows = self._read(catalog)
             if all(
                 np.array_equal(column, self._events_[name], equal_nan=True)
                 for name, column in events._asdict().items()
@@ -120,9 +177,30 @@ class CatalogDeclusterer(BaseDeclusterer):
                 return by_row(self._events_["keep"], rows)
         return clone(self).fit(catalog).keep_
 
-    def _set_labels(self, clusters: IntArray, rows: IntArray) -> None:
-        """Number the clusters from 0, in the order in which they begin."""
-        self.labels_ = by_row(pd.factorize(clusters)[0].astype(np.int64), rows)
+
+class ClusteringDeclusterer(CatalogDeclusterer):
+    """A declusterer that gathers events into clusters in space and time."""
+
+    _required = ("latitude", "longitude", "magnitude")
+
+    @property
+    def clusters_(self) -> pd.DataFrame:
+        """A row for each cluster, indexed by its label."""
+        check_is_fitted(self)
+        if not hasattr(self, "_rows_"):
+            raise AttributeError("clusters_ is not in a fit by skconf 0.1. Fit again.")
+        return describe(self._events_, self.labels_[self._rows_], self._rows_)
+
+    def _set_clusters(
+        self, parent: IntArray, events: Events, rows: IntArray
+    ) -> BoolArray:
+        """Record the trees of a forest as clusters, and mark the largest of each."""
+        # Numbered from 0, in the order in which they begin.
+        labels = pd.factorize(roots(parent))[0].astype(np.int64)
+        role, is_largest = roles(labels, mainshocks(labels, events.magnitude))
+        self.labels_, self.roles_ = by_row(labels, rows), by_row(role, rows)
+        self._rows_ = rows
+        return is_largest
 
 
 def by_row(values: Any, rows: IntArray) -> Any:
@@ -130,25 +208,3 @@ def by_row(values: Any, rows: IntArray) -> Any:
     moved = np.empty_like(values)
     moved[rows] = values
     return moved
-
-
-def roots(parent: IntArray) -> IntArray:
-    """The root above each event, in a forest whose roots are their own parents."""
-    while not np.array_equal(grandparent := parent[parent], parent):
-        parent = grandparent
-    return parent
-
-
-def largest_of_each(clusters: IntArray, magnitude: FloatArray) -> BoolArray:
-    """Mark the largest, then earliest, event of each cluster (named by an event)."""
-    peak = np.full(len(clusters), -np.inf)
-    np.maximum.at(peak, clusters, magnitude)
-    candidates = np.flatnonzero(magnitude == peak[clusters])
-    keep = np.zeros(len(clusters), dtype=bool)
-    keep[candidates[np.unique(clusters[candidates], return_index=True)[1]]] = True
-    return keep
-
-
-def _as_pandas(X: Data) -> Data:
-    is_other_frame = not isinstance(X, pd.DataFrame) and hasattr(X, "to_pandas")
-    return X.to_pandas() if is_other_frame else X

@@ -9,6 +9,7 @@ lenient direction, so a model with no solution proves that nothing passes.
 import contextlib
 import math
 import time
+from concurrent import futures
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -215,10 +216,25 @@ def _solve(model: Any, wanted: list[Any], budget: Budget) -> list[int] | None:
     solver.parameters.max_deterministic_time = budget.effort
     seconds = max(budget.deadline - time.monotonic(), 0)
     solver.parameters.max_time_in_seconds = seconds
-    status = solver.solve(model)
+    status = _solve_interruptibly(solver, model)
     if status == cp_model.INFEASIBLE:
         return None
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         # The solver stops early if another step as long as its last would overrun.
         raise OutOfTime if 2 * solver.wall_time >= seconds else Undecided
     return [solver.value(expression) for expression in wanted]
+
+
+def _solve_interruptibly(solver: Any, model: Any) -> Any:
+    """Solve in another thread, since Python hears Ctrl-C only between its own steps."""
+    with futures.ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model)
+        try:
+            while not futures.wait([solving], timeout=0.1).done:
+                pass
+        finally:
+            # Again and again, since a solver that has not begun forgets the request.
+            while not solving.done():
+                solver.stop_search()
+                futures.wait([solving], timeout=0.05)
+        return solving.result()

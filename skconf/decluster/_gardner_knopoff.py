@@ -1,16 +1,19 @@
 """Window declustering."""
 
+from numbers import Real
+
 import numpy as np
 
-from skconf._sklearn import POSITIVE, StrOptions
-from skconf._typing import BoolArray, IntArray
+from skconf._sklearn import POSITIVE, Interval, StrOptions
+from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.catalog._events import Events
-from skconf.decluster._base import CatalogDeclusterer, largest_of_each, roots
+from skconf.decluster._base import ClusteringDeclusterer
 from skconf.decluster._ordering import microseconds
+from skconf.decluster._slices import run_in_slices
 from skconf.decluster._windows import WINDOWS, Window, window_sizes
 
 
-class GardnerKnopoffDeclusterer(CatalogDeclusterer):
+class GardnerKnopoffDeclusterer(ClusteringDeclusterer):
     """Remove the events that fall in the space-time window of another.
 
     An event's window holds the later events within a time and a great-circle
@@ -42,8 +45,12 @@ default="table"
         A factor on the window's duration.
     remove_foreshocks : bool, default=True
         With "mainshock", also drop an event that has a strictly larger one in its
-        own window. With "largest-first", let windows reach as far back in time as
-        forward. The linked methods do not use it.
+        own window. With "largest-first", let windows reach back in time as well.
+        The linked methods do not use it.
+    foreshock_window : float, default=1.0
+        The share of a window's duration, from 0 to 1, in which `remove_foreshocks`
+        looks for foreshocks. With "largest-first" this is ``fs_time_prop`` of
+        OpenQuake and SeismoStats.
 
     Attributes
     ----------
@@ -53,6 +60,14 @@ default="table"
         Each row's cluster, numbered from 0 in the order in which clusters begin.
         A lone event is a cluster of one. Except with "linked", each cluster keeps
         one event, its largest.
+    roles_ : ndarray of str, shape (n_events,)
+        Each row's place in its cluster: "mainshock" (the largest, then earliest),
+        "foreshock", "aftershock", or "single" in a cluster of one.
+    clusters_ : DataFrame
+        A row for each label: the position of the ``mainshock`` and its ``time``,
+        ``latitude``, ``longitude`` and ``magnitude``; the ``size`` in events; the
+        ``duration`` from first to last; and the ``extent``, the km from the
+        mainshock to the farthest epicentre.
     n_features_in_ : int
         The number of columns seen in fit.
     feature_names_in_ : ndarray of str
@@ -84,6 +99,7 @@ default="table"
         "distance_scale": [POSITIVE],
         "time_scale": [POSITIVE],
         "remove_foreshocks": ["boolean"],
+        "foreshock_window": [Interval(Real, 0, 1, closed="both")],
     }
 
     def __init__(
@@ -94,12 +110,17 @@ default="table"
         distance_scale: float = 1.0,
         time_scale: float = 1.0,
         remove_foreshocks: bool = True,
+        foreshock_window: float = 1.0,
     ) -> None:
         self.method = method
         self.window = window
         self.distance_scale = distance_scale
         self.time_scale = time_scale
         self.remove_foreshocks = remove_foreshocks
+        self.foreshock_window = foreshock_window
+
+    def _shortest_window(self, events: Events) -> FloatArray:
+        return window_sizes(self.window, events.magnitude)[1] * float(self.time_scale)
 
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         from skconf.decluster import _window_rules as rules
@@ -108,24 +129,24 @@ default="table"
         time, latitude, longitude, magnitude, _ = events
         km, days = window_sizes(self.window, magnitude)
         km = km * float(self.distance_scale)
-        duration = microseconds(days * float(self.time_scale))
-        stop = np.searchsorted(time, time + duration, side="right")
+        days = days * float(self.time_scale)
+        stop = np.searchsorted(time, time + microseconds(days), side="right")
         bands = latitude_bands(latitude, longitude, float(np.median(km)))
-        itself, foreshocks = np.arange(len(time)), bool(self.remove_foreshocks)
+        n, share = len(time), float(self.foreshock_window) * self.remove_foreshocks
+        parent, is_covered = np.arange(n), np.zeros(n, dtype=bool)
+        lead = microseconds(days * share) if share else np.zeros_like(time)
 
         if self.method == "mainshock":
-            parent = rules.follow_mainshocks(bands, km, stop, magnitude, foreshocks)
-            keep = parent == itself
+            # At equal times the larger is the earlier, so a lead of 0 finds nothing.
+            ahead = stop if share == 1 else np.searchsorted(time, time + lead, "right")
+            arrays = (stop, ahead, magnitude, parent)
+            run_in_slices(rules.follow_mainshocks, n, bands, km, *arrays)
         elif self.method == "largest-first":
-            first = np.searchsorted(time, time - duration) if foreshocks else itself
+            parent[:] = -1
             turns = np.argsort(-magnitude, kind="stable")
-            parent = rules.claim_in_turn(bands, km, first, stop, turns)
-            keep = parent == itself
+            arrays = (np.searchsorted(time, time - lead), stop, turns, parent)
+            run_in_slices(rules.claim_in_turn, n, bands, km, *arrays)
         else:
-            parent, is_covered = rules.link_windows(bands, km, stop)
-            keep = ~is_covered
-        clusters = roots(parent)
-        self._set_labels(clusters, rows)
-        if self.method == "linked-biggest":
-            return largest_of_each(clusters, magnitude)
-        return keep
+            run_in_slices(rules.link_windows, n, bands, km, stop, parent, is_covered)
+        is_largest = self._set_clusters(parent, events, rows)
+        return ~is_covered if self.method == "linked" else is_largest

@@ -6,7 +6,13 @@ import numpy as np
 
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
-from skconf.decluster._sphere import Bands, find_near, first_at_least, great_circle
+from skconf.decluster._sphere import (
+    Bands,
+    find_near,
+    first_at_least,
+    great_circle,
+    search_cost,
+)
 from skconf.decluster._window_rules import root_of
 
 
@@ -25,14 +31,26 @@ class Zones(NamedTuple):
 
 @kernel
 def link_interactions(
-    bands: Bands, time: IntArray, magnitude: FloatArray, depth: FloatArray, zones: Zones
-) -> IntArray:
-    """Return the clusters of time-ordered events, as a forest."""
+    start: int,
+    work: int,
+    bands: Bands,
+    time: IntArray,
+    magnitude: FloatArray,
+    depth: FloatArray,
+    zones: Zones,
+    parent: IntArray,
+    biggest: IntArray,
+) -> int:
+    """Make `parent` a forest of the clusters of time-ordered events, in slices.
+
+    At each root, `biggest` is the cluster's biggest event so far; -1 until one has
+    had its turn.
+    """
     n = len(time)
-    parent, found = np.arange(n), np.empty(n, np.int64)
-    # At each root, the cluster's biggest event so far; -1 until one has had its turn.
-    biggest = np.full(n, -1)
-    for i in range(n):
+    found = np.empty(n, np.int64)
+    for i in range(start, n):
+        if work < 0:
+            return i
         root = root_of(parent, i)
         big = biggest[root] = _bigger(magnitude, biggest[root], i)
         look_ahead = (time[i] - time[big]) * zones.omori_factor[big]
@@ -43,7 +61,9 @@ def link_interactions(
         around_big = zones.crack_radius[big] if look_ahead > zones.tau_min else 0.0
         for centre, radius in ((i, own), (big, around_big)):
             reach = radius + zones.horizontal_slack
-            for k in range(find_near(bands, centre, reach, i + 1, stop, found)):
+            count = find_near(bands, centre, reach, i + 1, stop, found)
+            work -= search_cost(bands, reach, stop - i, 3 * count)
+            for k in range(count):
                 j = found[k]
                 if parent[j] == root:
                     continue
@@ -53,7 +73,7 @@ def link_interactions(
                     root, other = min(root, other), max(root, other)
                     parent[other] = root
                     biggest[root] = merged
-    return parent
+    return n
 
 
 @kernel

@@ -6,8 +6,9 @@ early; every larger number is then refuted in turn, from the top.
 """
 
 import contextlib
+import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,12 +25,14 @@ from skconf.decluster._count_model import (
 )
 from skconf.decluster._requirements import Requirements
 
+Step = Callable[[int], bool]
+
 # What the solver may spend on one number, in each round over those still open.
 _EFFORTS = (2.0, 10.0, 100.0, np.inf)
 
 
 def largest_passing_subset(
-    goal: Requirements, magnitude: FloatArray, deadline: float
+    goal: Requirements, magnitude: FloatArray, deadline: float, verbose: bool = False
 ) -> tuple[BoolArray, int]:
     """The best subset found, which may be empty, and a bound on the size of any.
 
@@ -38,18 +41,39 @@ def largest_passing_subset(
     """
     search = _Search(goal, magnitude, Budget(_EFFORTS[0], deadline))
     n_events = len(magnitude)
-    with contextlib.suppress(OutOfTime):
-        promising = _bisect(search.is_promising, n_events)
-        _bisect(search.attempt, promising)
+    with contextlib.suppress(OutOfTime), _showing(search, verbose) as shown:
+        promising = _bisect(shown(search.is_promising), n_events)
+        attempt = shown(search.attempt)
+        _bisect(attempt, promising)
         for effort in _EFFORTS:
             search.budget = Budget(effort, deadline)
             for n_kept in range(n_events, int(search.best.sum()), -1):
-                if search.attempt(n_kept):
+                if attempt(n_kept):
                     break
-    return search.best, int(np.flatnonzero(search.is_open)[-1])
+    return search.best, search.upper_bound
 
 
-def _bisect(holds: Callable[[int], bool], top: int) -> int:
+@contextlib.contextmanager
+def _showing(search: "_Search", verbose: bool) -> Iterator[Callable[[Step], Step]]:
+    """Give a wrapper for the search's steps, which moves a progress bar if asked."""
+    if not verbose:
+        yield lambda step: step
+        return
+    from tqdm.auto import tqdm
+
+    total = len(search.magnitude)
+    with tqdm(total=total, desc="Numbers of events settled", miniters=0) as bar:
+
+        def run(step: Step, n_kept: int) -> bool:
+            holds, best = step(n_kept), int(search.best.sum())
+            bar.set_postfix(best=best, bound=search.upper_bound, refresh=False)
+            bar.update(total - int(search.is_open[best + 1 :].sum()) - bar.n)
+            return holds
+
+        yield lambda step: functools.partial(run, step)
+
+
+def _bisect(holds: Step, top: int) -> int:
     """`top` if it holds; else a number that holds, or 0, where the next does not."""
     low, high, trial = 0, top + 1, top
     while low < trial:
@@ -69,6 +93,10 @@ class _Search:
         self.edges = np.r_[starts, len(magnitude)]
         self.best = np.zeros(len(magnitude), dtype=bool)
         self.is_open = np.ones(len(magnitude) + 1, dtype=bool)
+
+    @property
+    def upper_bound(self) -> int:
+        return int(np.flatnonzero(self.is_open)[-1])
 
     def is_promising(self, n_kept: int) -> bool:
         """Whether the quick, lenient checks let this number through."""

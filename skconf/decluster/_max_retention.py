@@ -15,12 +15,12 @@ from skconf._sklearn import Interval
 from skconf._typing import BoolArray, Data, FloatArray, Seed
 from skconf.base import BaseTest
 from skconf.decluster._greedy_thinning import thin_greedily
-from skconf.decluster._requirements import Requirements
+from skconf.decluster._requirements import Requirements, with_margin
 from skconf.decluster._thinning import ThinningDeclusterer, with_defaults
 from skconf.exceptions import ApproximationWarning, SkconfWarning
 from skconf.poisson import OmnibusPoissonTest
 from skconf.poisson._base import PERIOD_CONSTRAINTS
-from skconf.poisson._omnibus import TEMPORAL_TESTS
+from skconf.poisson._omnibus import TEMPORAL_TESTS, _names
 
 MAX_EVENTS = 20_000
 # That of the tests, with which users will check the result.
@@ -32,11 +32,11 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
 
     This is the optimisation problem that Luen and Stark [1]_ pose, solved with
     OR-Tools' CP-SAT for catalogs of up to 20,000 events. Within an interval, larger
-    events are kept first. Places are ignored.
+    events are kept first, and those with no magnitude last. Places are ignored.
 
     A catalog thinned to pass a test is not thereby Poisson. The result lies at the
     very edge of the tests: run them with the same `interval` and `time_range`, since
-    other intervals reject it. So may a seed other than theirs or `random_state`.
+    other intervals reject it.
 
     Parameters
     ----------
@@ -59,13 +59,22 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
     random_state : int, Generator, RandomState or None, default=0
         The seed of the tests' simulations. The result passes with their default
         seed as well.
+    margin : bool, default=True
+        Whether to leave room for simulation error, so that the result passes with
+        other seeds too. Each simulated test is then held to a higher level, at which
+        another seed rejects with a chance of at most 0.001: 0.06 for 0.05, with 9,999
+        simulations. With False, a few more events stay, and most seeds reject them.
+    verbose : bool, default=False
+        Whether to show the search's progress.
 
     Attributes
     ----------
     keep_ : ndarray of bool, shape (n_events,)
         Which rows stay, by position.
     upper_bound_ : int
-        No larger number of events passes these tests.
+        No larger number of events passes these tests at ``significance_levels_``.
+    significance_levels_ : dict
+        The level that each test's P-value had to exceed, with its margin.
     is_optimal_ : bool
         Whether the search proved that it kept that many. If so, the machine's speed
         had no part in which events stay. If not, ``fit`` has warned that the time ran
@@ -99,7 +108,9 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
     _parameter_constraints = PERIOD_CONSTRAINTS | {
         "tests": [list, tuple, BaseTest, None],
         "time_limit": [Interval(Real, 0, math.inf, closed="right")],
+        "margin": ["boolean"],
     }
+    _wanted = ("magnitude",)
 
     def __init__(
         self,
@@ -110,6 +121,8 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         significance_level: float = 0.05,
         time_limit: float = 45.0,
         random_state: Seed = 0,
+        margin: bool = True,
+        verbose: bool = False,
     ) -> None:
         self.interval = interval
         self.time_range = time_range
@@ -117,6 +130,8 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         self.significance_level = significance_level
         self.time_limit = time_limit
         self.random_state = random_state
+        self.margin = margin
+        self.verbose = verbose
 
     def _make_tests(self, seed: int) -> list[Any]:
         given: Any = [t() for t in TEMPORAL_TESTS] if self.tests is None else self.tests
@@ -134,7 +149,7 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
                     f"The tests differ in {name}: {' and '.join(sorted(values))}. "
                     f"Pass {name} to the declusterer, and not to the tests."
                 )
-        return tests
+        return [with_margin(test) for test in tests] if self.margin else tests
 
     def _thin(
         self, goal: Requirements, magnitude: FloatArray, seed: int, times: Data
@@ -148,6 +163,8 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
             )
         from skconf.decluster._largest_subset import largest_passing_subset
 
+        levels = (test.significance_level for test in goal.tests)
+        self.significance_levels_ = dict(zip(_names(goal.tests), levels, strict=True))
         if seed != _DEFAULT_SEED:
             goal = goal._replace(tests=goal.tests + self._make_tests(_DEFAULT_SEED))
         is_rounded, all_pass = _try_rounded_times(goal.tests, times)
@@ -155,7 +172,8 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
             self.upper_bound_, self.is_optimal_ = len(times), True
             return np.ones(len(magnitude), dtype=bool)
 
-        keep, bound = largest_passing_subset(goal, magnitude, deadline)
+        size = np.nan_to_num(magnitude, nan=-99.0)
+        keep, bound = largest_passing_subset(goal, size, deadline, bool(self.verbose))
         has_finished = bool(keep.sum() == bound)
         if not has_finished and (greedy := thin_greedily(goal, side_stream(seed))):
             keep = max(keep, greedy[0], key=lambda mask: int(mask.sum()))

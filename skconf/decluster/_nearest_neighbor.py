@@ -8,7 +8,7 @@ import numpy as np
 from skconf._sklearn import POSITIVE, Interval, StrOptions
 from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.catalog._events import Events
-from skconf.decluster._base import CatalogDeclusterer, by_row, largest_of_each, roots
+from skconf.decluster._base import ClusteringDeclusterer, by_row
 from skconf.decluster._mixture import MIN_VALUES, boundary_between_modes
 from skconf.exceptions import ApproximationWarning
 from skconf.plotting._decluster import ProximityDisplay
@@ -17,7 +17,7 @@ from skconf.plotting._decluster import ProximityDisplay
 _USUAL_THRESHOLD = 1e-5
 
 
-class NearestNeighborDeclusterer(CatalogDeclusterer):
+class NearestNeighborDeclusterer(ClusteringDeclusterer):
     """Link each event to its nearest earlier one, and cut the weak links.
 
     The proximity of an event to a strictly earlier one of magnitude M, t years and
@@ -47,6 +47,14 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
     labels_ : ndarray of int, shape (n_events,)
         Each row's cluster, numbered from 0 in the order in which clusters begin.
         A lone event is a cluster of one.
+    roles_ : ndarray of str, shape (n_events,)
+        Each row's place in its cluster: "mainshock" (the largest, then earliest),
+        "foreshock", "aftershock", or "single" in a cluster of one.
+    clusters_ : DataFrame
+        A row for each label: the position of the ``mainshock`` and its ``time``,
+        ``latitude``, ``longitude`` and ``magnitude``; the ``size`` in events; the
+        ``duration`` from first to last; and the ``extent``, the km from the
+        mainshock to the farthest epicentre.
     parent_ : ndarray of int, shape (n_events,)
         The position of each row's parent, whether or not the link holds; -1 where
         no event is earlier.
@@ -81,7 +89,7 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
         "b_value": [Interval(Real, 0, 5, closed="both")],
         "min_distance": [POSITIVE],
     }
-    _displays = CatalogDeclusterer._displays | {"proximity": ProximityDisplay}
+    _displays = ClusteringDeclusterer._displays | {"proximity": ProximityDisplay}
 
     def __init__(
         self,
@@ -95,6 +103,10 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
         self.fractal_dimension = fractal_dimension
         self.b_value = b_value
         self.min_distance = min_distance
+
+    def _shortest_window(self, events: Events) -> float:
+        # It has no window, but never links events of the same time.
+        return 1.0
 
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         from skconf.decluster._parents import nearest_parents
@@ -112,9 +124,8 @@ class NearestNeighborDeclusterer(CatalogDeclusterer):
         self.parent_ = by_row(np.where(parent >= 0, rows[parent], -1), rows)
         self.proximity_ = by_row(proximity, rows)
         holds = proximity <= self.threshold_
-        clusters = roots(np.where(holds, parent, np.arange(len(rows))))
-        self._set_labels(clusters, rows)
-        return largest_of_each(clusters, events.magnitude)
+        forest = np.where(holds, parent, np.arange(len(rows)))
+        return self._set_clusters(forest, events, rows)
 
 
 def _find_threshold(proximity: FloatArray) -> float:

@@ -4,24 +4,13 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import FloatArray, IntArray
-from skconf._validation import refuse
-from skconf.catalog._events import Events, as_events
+from skconf.catalog._events import Events
 
 MICROSECONDS_PER_DAY = 86_400e6
-# Beyond any earthquake, and short of placeholders such as 99 and -999.
-_MAX_MAGNITUDE = 12
 
 
-def ordered_events(catalog: pd.DataFrame) -> tuple[Events, IntArray]:
+def in_order(catalog: pd.DataFrame, events: Events) -> tuple[Events, IntArray]:
     """The events by time, the larger first at equal times, and each one's row."""
-    events = as_events(catalog)
-    refuse(
-        np.abs(events.magnitude) > _MAX_MAGNITUDE,
-        events.magnitude,
-        "The catalog's magnitude",
-        f"outside [-{_MAX_MAGNITUDE}, {_MAX_MAGNITUDE}]",
-        "Drop the events whose magnitude is a placeholder.",
-    )
     rows = np.argsort(events.time, kind="stable")
     same_time = np.diff(events.time[rows]) == 0
     if same_time.any():

@@ -6,19 +6,29 @@ so a search opens few nodes. The bound is tight because the events of a subtree 
 alike in both magnitude and place.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
 from skconf.catalog._events import Events
+from skconf.decluster._clusters import surface_points
 from skconf.decluster._ordering import MICROSECONDS_PER_DAY
-from skconf.decluster._sphere import great_circle, surface_points
+from skconf.decluster._slices import run_in_slices
+from skconf.decluster._sphere import great_circle
 
 _LEAF_SIZE = 16
 _MICROSECONDS_PER_YEAR = 365.25 * MICROSECONDS_PER_DAY
 # The columns of a node, after the box's three lower and three upper bounds.
 _LATEST, _WEIGHT = 6, 7
+
+
+class _Tree(NamedTuple):
+    nodes: FloatArray
+    leaf: IntArray  # of each event
+    previous: IntArray  # each leaf is a list, from its latest event back
 
 
 def nearest_parents(
@@ -32,7 +42,12 @@ def nearest_parents(
     nodes = np.full((2 * n_leaves, 8), np.inf)
     nodes[:, 3:6] = -np.inf
     nodes[:, _LATEST] = -1
-    return _search(events.time, points, weight, leaf, nodes, dimension, min_km)
+    n = len(points)
+    parent, proximity = np.full(n, -1), np.full(n, np.inf)
+    tree = _Tree(nodes, leaf, previous=np.full(n, -1))
+    measure = (events.time, points, weight, dimension, min_km)
+    run_in_slices(_search, n, tree, *measure, parent, proximity)
+    return parent, proximity
 
 
 def _assign_leaves(points: FloatArray, size_class: FloatArray) -> tuple[IntArray, int]:
@@ -50,22 +65,25 @@ def _assign_leaves(points: FloatArray, size_class: FloatArray) -> tuple[IntArray
 
 @kernel
 def _search(
+    start: int,
+    work: int,
+    tree: _Tree,
     time: IntArray,
     points: FloatArray,
     weight: FloatArray,
-    leaf: IntArray,
-    nodes: FloatArray,
     dimension: float,
     min_km: float,
-) -> tuple[IntArray, FloatArray]:
+    parent: IntArray,
+    proximity: FloatArray,
+) -> int:
+    nodes, leaf, previous = tree
     n, n_leaves = len(time), len(nodes) // 2
-    parent, proximity = np.full(n, -1), np.full(n, np.inf)
-    # Each leaf is a list, from its latest event back.
-    previous = np.full(n, -1)
     stack, bounds = np.full(128, 1), np.full(128, 0.0)
     closest = min_km**dimension
-    entered = 0
-    for j in range(n):
+    entered = int(nodes[1, _LATEST]) + 1
+    for j in range(start, n):
+        if work < 0:
+            return j
         while time[entered] < time[j]:
             node = n_leaves + leaf[entered]
             previous[entered] = int(nodes[node, _LATEST])
@@ -77,6 +95,7 @@ def _search(
         while height:
             height -= 1
             node = stack[height]
+            work -= 20
             if bounds[height] >= best:
                 continue
             if node >= n_leaves:
@@ -88,6 +107,7 @@ def _search(
                         if scaled_time * km**dimension < best:
                             parent[j], best = i, scaled_time * km**dimension
                     i = previous[i]
+                    work -= 10
                 continue
             bottom = height
             for child in range(2 * node, 2 * node + 2):
@@ -103,7 +123,7 @@ def _search(
                 stack[bottom], stack[bottom + 1] = stack[bottom + 1], stack[bottom]
                 bounds[bottom], bounds[bottom + 1] = bounds[bottom + 1], bounds[bottom]
         proximity[j] = best
-    return parent, proximity
+    return n
 
 
 @kernel

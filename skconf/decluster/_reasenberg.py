@@ -7,18 +7,20 @@ import numpy as np
 from skconf._sklearn import NON_NEGATIVE, POSITIVE, PROBABILITY, Interval
 from skconf._typing import BoolArray, IntArray
 from skconf.catalog._events import Events
-from skconf.decluster._base import CatalogDeclusterer, largest_of_each, roots
+from skconf.decluster._base import ClusteringDeclusterer
 from skconf.decluster._ordering import microseconds
+from skconf.decluster._slices import run_in_slices
 
 
-class ReasenbergDeclusterer(CatalogDeclusterer):
+class ReasenbergDeclusterer(ClusteringDeclusterer):
     """Link events whose interaction zones meet, and keep each cluster's largest.
 
     An event links to the later ones within `rfact` of its crack radii,
     ``0.011 * 10 ** (0.4 * M)`` km, or within one crack radius of its cluster's
     biggest event so far. It looks ahead for as long as Omori's law needs to show the
     next event of the cluster with probability `p`. The arguments and their defaults
-    are those of ZMAP. Where a depth is missing, the distance is epicentral.
+    are those of ZMAP. Where a depth is missing, the distance is epicentral; ``fit``
+    warns if the catalog has none at all.
 
     Parameters
     ----------
@@ -48,6 +50,14 @@ class ReasenbergDeclusterer(CatalogDeclusterer):
     labels_ : ndarray of int, shape (n_events,)
         Each row's cluster, numbered from 0 in the order in which clusters begin.
         A lone event is a cluster of one.
+    roles_ : ndarray of str, shape (n_events,)
+        Each row's place in its cluster: "mainshock" (the largest, then earliest),
+        "foreshock", "aftershock", or "single" in a cluster of one.
+    clusters_ : DataFrame
+        A row for each label: the position of the ``mainshock`` and its ``time``,
+        ``latitude``, ``longitude`` and ``magnitude``; the ``size`` in events; the
+        ``duration`` from first to last; and the ``extent``, the km from the
+        mainshock to the farthest epicentre.
     n_features_in_ : int
         The number of columns seen in fit.
     feature_names_in_ : ndarray of str
@@ -78,6 +88,7 @@ class ReasenbergDeclusterer(CatalogDeclusterer):
         "horizontal_error": [NON_NEGATIVE],
         "depth_error": [NON_NEGATIVE],
     }
+    _wanted = ("depth",)
 
     def __init__(
         self,
@@ -99,6 +110,9 @@ class ReasenbergDeclusterer(CatalogDeclusterer):
         self.rfact = rfact
         self.horizontal_error = horizontal_error
         self.depth_error = depth_error
+
+    def _shortest_window(self, events: Events) -> float:
+        return float(self.tau_min)
 
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         from skconf.decluster._interactions import Zones, link_interactions
@@ -123,6 +137,8 @@ class ReasenbergDeclusterer(CatalogDeclusterer):
         )
         usual_km = zones.rfact * np.median(zones.crack_radius) + zones.horizontal_slack
         bands = latitude_bands(latitude, longitude, float(usual_km))
-        clusters = roots(link_interactions(bands, time, magnitude, depth, zones))
-        self._set_labels(clusters, rows)
-        return largest_of_each(clusters, magnitude)
+        n = len(time)
+        parent, biggest = np.arange(n), np.full(n, -1)
+        arrays = (time, magnitude, depth, zones, parent, biggest)
+        run_in_slices(link_interactions, n, bands, *arrays)
+        return self._set_clusters(parent, events, rows)

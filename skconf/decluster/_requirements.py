@@ -1,5 +1,7 @@
 """What a subset of the events must satisfy to pass a set of temporal tests."""
 
+import bisect
+import functools
 import math
 from typing import Any, NamedTuple
 
@@ -24,12 +26,40 @@ from skconf.poisson._statistics import (
 
 # The tests count statistics this close, relatively, as tied.
 TIE = 1 + 1e-10
+# The chance, for each test, that another seed rejects what passes with a margin.
+SEED_RISK = 1e-3
 # Each test's field in `Limits` and in the simulated nulls.
 COUNT_TESTS = {
     MultinomialChiSquareTest: "multinomial",
     ConditionalChiSquareTest: "conditional",
     BrownZhaoTest: "brown_zhao",
 }
+
+
+def with_margin(test: Any) -> Any:
+    """Raise a simulated test's level, so that what passes does so with other seeds.
+
+    A statistic passes if enough draws reach it. If the k-th largest of n draws does,
+    then so do at least BetaBinomial(n, k, n + 1 - k) of n fresh ones. Take the least
+    k that leaves too few with a chance of at most `SEED_RISK`.
+    """
+    if type(test) not in COUNT_TESTS:
+        return test
+    level = _level_with_margin(int(test.n_simulations), float(test.significance_level))
+    return test.set_params(significance_level=level)
+
+
+@functools.lru_cache(maxsize=64)
+def _level_with_margin(n: int, level: float) -> float:
+    needed = int(np.count_nonzero(np.arange(1, n + 2) / (n + 1) <= level))
+
+    def is_safe(k: int) -> bool:
+        # Too few: at least `k` of the top k + needed - 1 of all 2n are the first n's.
+        return bool(stats.hypergeom.sf(k - 1, 2 * n, n, k + needed - 1) <= SEED_RISK)
+
+    if not needed:  # the test cannot reject
+        return level
+    return bisect.bisect_left(range(n), True, needed, key=is_safe) / (n + 1)
 
 
 class Limits(NamedTuple):

@@ -11,8 +11,8 @@ import numpy as np
 
 from skconf._jit import kernel
 from skconf._typing import FloatArray, IntArray
+from skconf.decluster._clusters import EARTH_RADIUS, surface_points
 
-EARTH_RADIUS = 6371.0
 _MAX_BANDS = 4096
 
 
@@ -25,14 +25,6 @@ class Bands(NamedTuple):
     slots: IntArray  # where each event stands in `events`
     north: FloatArray  # of each event, from the southernmost, in band heights
     height: float  # km
-
-
-def surface_points(latitude: FloatArray, longitude: FloatArray) -> FloatArray:
-    """Epicentres as rows (x, y, z), in km from the centre of the Earth."""
-    latitude, longitude = np.radians(latitude), np.radians(longitude)
-    from_axis = EARTH_RADIUS * np.cos(latitude)
-    x, y = from_axis * np.cos(longitude), from_axis * np.sin(longitude)
-    return np.column_stack([x, y, EARTH_RADIUS * np.sin(latitude)])
 
 
 def latitude_bands(latitude: FloatArray, longitude: FloatArray, km: float) -> Bands:
@@ -73,6 +65,13 @@ def first_at_least(values: IntArray, low: int, high: int, target: int) -> int:
         else:
             high = middle
     return low
+
+
+@kernel
+def search_cost(bands: Bands, km: float, n_in_time: int, n_found: int) -> int:
+    """At most what `find_near` and the use of its finds take, in comparisons."""
+    n_bands = int(min(2 * km / bands.height + 2, len(bands.starts)))
+    return 20 * n_bands + max(n_in_time, 0) + 5 * n_found
 
 
 @kernel

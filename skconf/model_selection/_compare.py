@@ -1,7 +1,8 @@
 """Luen and Stark's Table 1, for any catalog."""
 
+import contextlib
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -13,13 +14,15 @@ from skconf._sklearn import (
     validate_parameter_constraints,
 )
 from skconf._typing import Data, Seed
+from skconf.catalog._containers import as_frame
+from skconf.catalog._screening import warn_of_other_events
 from skconf.decluster import (
     DeTestDeclusterer,
     GardnerKnopoffDeclusterer,
     ReasenbergDeclusterer,
 )
 from skconf.decluster._thinning import with_defaults
-from skconf.exceptions import SkconfWarning
+from skconf.exceptions import CatalogWarning, SkconfWarning
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -123,8 +126,12 @@ def compare_declusterers(
         caller_name="compare_declusterers",
     )
     shared["random_state"] = resolve_seed(random_state)
+    catalog = as_frame(catalog)
+    if isinstance(catalog, pd.DataFrame):
+        warn_of_other_events(catalog)
     if declusterers is None:
-        declusterers = _paper_declusterers(catalog, interval, time_range)
+        with _said_once():
+            declusterers = _paper_declusterers(catalog, interval, time_range)
     if is_paper_table := tests is None:
         tests = {name: test() for name, test in _TEMPORAL_TESTS.items()}
         tests["exchangeability"] = ExchangeabilityTest()
@@ -147,8 +154,19 @@ def compare_declusterers(
         return {_KEPT: len(kept)} | {k: _pvalue(t) for k, t in fitted.items()}
 
     tasks = list(declusterers.items())
-    rows = parallel_map(make_row, tasks, n_jobs=1, verbose=verbose, description="Rows")
+    with _said_once():
+        rows = parallel_map(
+            make_row, tasks, n_jobs=1, verbose=verbose, description="Rows"
+        )
     return pd.DataFrame(rows, index=pd.Index(list(declusterers), name="declusterer"))
+
+
+@contextlib.contextmanager
+def _said_once() -> Iterator[None]:
+    """Keep every declusterer and test from warning again of the same blasts."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* are not earthquakes", CatalogWarning)
+        yield
 
 
 def _paper_declusterers(

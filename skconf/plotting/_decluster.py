@@ -84,6 +84,11 @@ class CatalogMapDisplay:
         """
         events = _fitted(estimator, "_events_")
         columns = ("longitude", "latitude", "magnitude", "keep")
+        if lacking := [name for name in columns[:2] if np.isnan(events[name]).any()]:
+            raise ValueError(
+                f"A map needs every event's {lacking[0]}, which the fitted catalog "
+                "did not give. Use plot(kind='counts')."
+            )
         return cls(*(events[name].copy() for name in columns)).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
@@ -104,7 +109,9 @@ class CatalogMapDisplay:
         x, y = _in_one_piece(np.asarray(self.longitude)), np.asarray(self.latitude)
         magnitude, keep = np.asarray(self.magnitude), np.asarray(self.keep, bool)
         smallest = float(np.clip(300 / np.sqrt(len(x)), 0.5, 12))
-        growth = (magnitude - magnitude.min()) / max(np.ptp(magnitude), 3)
+        known = magnitude[~np.isnan(magnitude)]
+        low, high = (known.min(), known.max()) if len(known) else (0, 0)
+        growth = np.nan_to_num(magnitude - low) / max(high - low, 3)
         area = smallest * (160 / smallest) ** growth
 
         def scatter(shown: BoolArray, name: str, **style: Any) -> Any:
@@ -120,7 +127,7 @@ class CatalogMapDisplay:
         ax.set(xlabel="longitude (degrees east)", ylabel="latitude (degrees north)")
         # Finding the best corner takes seconds among many marks.
         corner = "best" if len(x) <= _MAX_VECTOR_MARKS else "upper right"
-        title = f"M {magnitude.min():.1f} to {magnitude.max():.1f}"
+        title = f"M {low:.1f} to {high:.1f}" if len(known) else None
         for handle in ax.legend(loc=corner, title=title).legend_handles:
             if hasattr(handle, "set_sizes"):
                 handle.set(sizes=[30], linewidth=0.8)

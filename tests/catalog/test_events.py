@@ -74,7 +74,7 @@ def test_arrays_are_fresh(catalog):
 )
 def test_bad_input_is_named(catalog, spoil, message):
     with pytest.raises(ValueError, match=message):
-        as_events(spoil(catalog))
+        as_events(spoil(catalog), wanted=["depth"])
 
 
 def test_only_frames_are_catalogs():

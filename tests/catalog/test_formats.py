@@ -1,5 +1,11 @@
 """Each named format, on made-up events."""
 
+import ast
+import io
+import json
+import re
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -28,7 +34,28 @@ lon,lat,M,time_string,depth,catalog_id,event_id
 -116.25,33.5,4.2,2011-03-25T04:05:06.250000,7.5,-1,
 -118.5,34.75,-0.3,2009-12-31T23:59:00,-0.5,-1,
 """
+BULLETIN = """\
+DATA_TYPE EVENT_CATALOGUE
+  EVENTID,TYPE,AUTHOR   ,DATE      ,TIME       ,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE  ,MAG
+ 901,ke  ,AAA,2011-03-25,04:05:06.25, 33.5,-116.25, 7.5,    ,AAA,mb, 4.2,BBB,MS, 4.0
+ 902,km  ,AAA,2009-12-31,23:59:00.00,34.75,-118.5,-0.5,TRUE,BBB      ,ML    ,-0.3
+
+STOP
+"""
+FEATURES = [
+    {
+        "type": "Feature",
+        "properties": {"mag": mag, "time": time.value // 10**6, "magType": "ml"},
+        "geometry": {"type": "Point", "coordinates": [east, north, depth]},
+        "id": f"xx{k}",
+    }
+    for k, (time, (north, east, depth, mag)) in enumerate(
+        zip(TIMES, VALUES, strict=True)
+    )
+]
 FILES = {
+    "isc": BULLETIN,
+    "geojson": json.dumps({"type": "FeatureCollection", "features": FEATURES}),
     "comcat": """\
 time,latitude,longitude,depth,mag,magType,id,place,depthError,magError
 2011-03-25T04:05:06.250Z,33.5,-116.25,7.5,4.2,mw,xx901,"3 km N of Here, CA",1,0.1
@@ -159,3 +186,112 @@ def test_unknown_header_is_not_taken_for_a_title_of_zmap():
 def test_broken_row(text, line):
     with pytest.raises(ValueError, match=rf"line {line}\b"):
         read(text)
+
+
+def test_zmap_with_more_columns_and_with_whole_years_among_decimal_ones():
+    assert_events(read(ZMAP.replace("\n", " 0.3 0.5 0.1 1\n")))
+    text = ZMAP.replace("2011", "2011.2").replace("2009 12 31", "1857 12 16")
+    assert list(read(text).time.dt.year) == [2011, 1857]
+
+
+def test_fdsn_has_comments_and_no_quoting():
+    header, first, second = FILES["fdsn"].splitlines()
+    text = "\n".join(
+        [header, f"#{first}", first.replace("a, b", '"a, b'), second + '"c"']
+    )
+    for each in (text, text.replace(f"#{first}\n", "")):
+        assert_events(catalog := read(each))
+        assert list(catalog.MagAuthor) == ['"a, b; c', '"c"']
+
+
+def test_bulletin_keeps_the_other_magnitudes_and_ends_at_stop():
+    page = f"<html><pre>\n{BULLETIN}</pre>\nAgencies, 1, 2, 3\n"
+    assert list(read(page + page).time) == TIMES + TIMES
+    catalog = read(BULLETIN.replace(",BBB      ,ML    ,-0.3", ""))
+    assert_array_equal(catalog.magnitude, [4.2, np.nan])
+    assert catalog.other_magnitudes[0] == "BBB,MS,4.0"
+    assert list(catalog.event_type) == ["ke", "km"]
+    older = re.sub("(?<=EVENTID),TYPE|,k[em]  ", "", BULLETIN)
+    assert_events(read(older))
+    with pytest.raises(ValueError, match=r"line 4.*cut short"):
+        read(BULLETIN[: BULLETIN.index("-118.5")])
+
+
+def test_geojson_keeps_properties_and_refuses_what_is_not_events():
+    catalog = read(FILES["geojson"])
+    assert list(catalog.id) == ["xx0", "xx1"] and list(catalog.magType) == ["ml"] * 2
+    assert read('{"type": "FeatureCollection", "features": []}').empty
+    with pytest.raises(ValueError, match="JSON is broken"):
+        read(FILES["geojson"][:-9])
+    with pytest.raises(ValueError, match="a point"):
+        read(FILES["geojson"].replace("Point", "Polygon"))
+
+
+def workbook(**sheets):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["Notes on the time and the magnitude"])
+    for name, rows in sheets.items():
+        page = book.create_sheet(name)
+        for row in rows:
+            page.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def test_excel():
+    rows = [["Made up"], [], ["Date", "Time", "Lat", "Lon", "Depth", "Mag", "Note"]]
+    rows += [[t.date(), t.time(), *v] for t, v in zip(TIMES, VALUES, strict=True)]
+    assert_events(read(workbook(events=rows)))
+    both = workbook(a=rows, b=[*rows, ["soon", None, 1, 2, 3, 4]])
+    with pytest.raises(ValueError, match="sheet='a'"):
+        read(both)
+    assert_events(read(both, sheet="a"))
+    with pytest.raises(ValueError, match="line 6, 'soon'"):
+        read(both, sheet="b")
+    with pytest.raises(ValueError, match="not in the workbook"):
+        read(both, sheet="c")
+
+
+def test_excel_names_its_extra(monkeypatch):
+    content = workbook()
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(ImportError, match=r"skconf\[excel\]"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "ISF",
+            "Event 1 X\n   Date       Time        Err   RMS Latitude Longitude  Smaj",
+        ),
+        ("NDK", "PDE  2011/03/25 04:05:06.2  33.50 -116.25\nC1\nCENTROID:  -0.3 0.9"),
+        ("Nordic", " 2011  325 0405  6.2 L  33.500-116.250  7.5  AAA 12 0.6 4.2LAAA"),
+        ("hypoDD", "# 2011 3 25 4 5 6.25 33.5 -116.25 7.5 4.2 0 0 0 9\nAAA 1.5 1.0 P"),
+    ],
+)
+def test_formats_that_are_not_read_are_named(name, text):
+    with pytest.raises(ValueError, match=f"{name}.*not read.*obspy.read_events"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "20110325   4050625  33.5000 -116.2500  7.500  4.2  0.1 0.2 0.03  901",
+        "901 33.5 -116.25 7.5 1 2 3 4 5 6 2011 3 25 4 5 6.25 4.2 1",
+        "901 33.5 -116.25 7.5 1 2 3 4 5 6 2011 3 25 4 5 6.25 4.2 0 0 9 9 -9.0 0.1 1",
+    ],
+)
+def test_the_way_round_for_hypodd_works(row):
+    with pytest.raises(ValueError, match=r"hypoDD.*not read") as error:
+        read(row)
+    names = ast.literal_eval(re.search(r"\[.*\]", str(error.value))[0])
+    catalog = read(row, columns=names)
+    assert (catalog.time[0], list(catalog.loc[0, MEASURES])) == (TIMES[0], VALUES[0])
+
+
+def test_another_table_of_numbers_is_not_taken_for_zmap():
+    with pytest.raises(ValueError, match=r"No catalog was found.*columns=\["):
+        read("2011 3 25 4 5 6.25 33.5 -116.25 7.5 4.2\n")

@@ -106,3 +106,12 @@ def test_what_is_not_a_file(tmp_path):
         read_catalog(TEXT)
     with pytest.raises(TypeError, match="BytesIO"):
         read_catalog(TEXT.encode())
+
+
+@pytest.mark.parametrize("start", [b"", b"{", b"<", TEXT.encode()])
+@pytest.mark.parametrize("filler", [b"a", b"1,", b" ", b"\0"])
+def test_an_endless_line_is_refused_before_it_is_read(start, filler):
+    stream = io.BytesIO(start + filler * 2**22)
+    with pytest.raises(ValueError, match="goes on for more than"):
+        read_catalog(stream)
+    assert stream.tell() <= 2**21

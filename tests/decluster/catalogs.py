@@ -14,6 +14,7 @@ PAPER_PERIOD = ("1932-01-01", "1972-01-01")
 def events(days, magnitude=4.0, latitude=35.0, longitude=-118.0):
     time = START + pd.to_timedelta(days, unit="D")
     columns = {"latitude": latitude, "longitude": longitude, "magnitude": magnitude}
+    columns["depth"] = 10.0
     return pd.DataFrame({"time": time.as_unit("us"), **columns})
 
 
@@ -47,4 +48,5 @@ def clustered():
 
 def paper_catalog():
     catalog = read_catalog(shared_file("scec_1932_2010_m3.8.csv"))
-    return catalog[catalog.time < PAPER_PERIOD[1]]
+    # The paper keeps the few quarry blasts.
+    return catalog[catalog.time < PAPER_PERIOD[1]].drop(columns="event_type")

@@ -48,12 +48,13 @@ def largest_of_each(labels, magnitude):
     return keep
 
 
-def gardner_knopoff(catalog, method, name, distance_scale, time_scale, foreshocks):
+def gardner_knopoff(catalog, method, name, distance_scale, time_scale, share):
     m, dt, n = catalog.magnitude.to_numpy(), elapsed_days(catalog), len(catalog)
     km, days = np.array([window(name, value) for value in m]).T
     near = distances(catalog) <= distance_scale * km[:, None]
     near &= np.abs(dt) <= time_scale * days[:, None]
     inside = near & (dt > 0)
+    is_soon = np.abs(dt) <= share * time_scale * days[:, None]
     if method == "linked":
         return ~inside.any(axis=0)
     if method == "linked-biggest":
@@ -62,15 +63,30 @@ def gardner_knopoff(catalog, method, name, distance_scale, time_scale, foreshock
     if method == "mainshock":
         for i in range(n):
             is_aftershock = np.any(inside[:, i] & keep & (m > m[i]))
-            is_foreshock = foreshocks and np.any(inside[i] & (m > m[i]))
+            is_foreshock = np.any(inside[i] & is_soon[i] & (m > m[i]))
             keep[i] = not (is_aftershock or is_foreshock)
         return keep
     claimed = np.zeros(n, dtype=bool)
     for i in sorted(range(n), key=lambda i: -m[i]):
         if not claimed[i]:
             keep[i] = claimed[i] = True
-            claimed |= near[i] if foreshocks else inside[i]
+            claimed |= inside[i] | (near[i] & is_soon[i])
     return keep
+
+
+def describe_clusters(catalog, labels):
+    """Each event's role; each cluster's mainshock, size, days and km."""
+    m, dt, km = catalog.magnitude.to_numpy(), elapsed_days(catalog), distances(catalog)
+    roles, clusters = np.full(len(m), "single", dtype=object), []
+    for label in range(max(labels) + 1):
+        members = np.flatnonzero(labels == label)
+        main = min(members, key=lambda i: (-m[i], dt[0, i]))
+        if len(members) > 1:
+            roles[members] = np.where(dt[main, members] > 0, "aftershock", "foreshock")
+            roles[main] = "mainshock"
+        days = dt[np.ix_(members, members)].max()
+        clusters.append((main, len(members), days, km[main, members].max()))
+    return roles, np.array(clusters)
 
 
 def reasenberg(

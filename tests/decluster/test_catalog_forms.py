@@ -1,5 +1,7 @@
 """What must not depend on how a catalog is held, or on where it lies."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from skconf.decluster import (
     NearestNeighborDeclusterer,
     ReasenbergDeclusterer,
 )
+from skconf.exceptions import CatalogWarning
 from skconf.poisson import KolmogorovSmirnovTest
 from tests.decluster.catalogs import clustered, crowded, events
 
@@ -61,7 +64,7 @@ def test_a_filtered_frame_is_read_by_position(declusterer):
     assert_array_equal(fit(declusterer, catalog).keep_, expected)
 
 
-@each(ALL)
+@each(CLUSTERERS)
 def test_missing_magnitudes_are_counted(declusterer):
     catalog = clustered()
     catalog.loc[[4, 9], "magnitude"] = np.nan
@@ -89,7 +92,10 @@ def test_no_depths_is_like_equal_depths(declusterer):
     catalog = crowded(1)
     expected = fit(declusterer, catalog.assign(depth=10.0)).keep_
     for other in (catalog.drop(columns="depth"), catalog.assign(depth=np.nan)):
-        assert_array_equal(fit(declusterer, other).keep_, expected)
+        with contextlib.ExitStack() as stack:
+            if isinstance(declusterer, ReasenbergDeclusterer):
+                stack.enter_context(pytest.warns(CatalogWarning, match="no depth"))
+            assert_array_equal(fit(declusterer, other).keep_, expected)
 
 
 @each(CLUSTERERS)

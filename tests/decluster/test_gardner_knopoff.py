@@ -26,16 +26,17 @@ def cases():
 @pytest.mark.parametrize("method", METHODS)
 def test_against_all_pairs(method, window, cases):
     for catalog, distance_scale, time_scale in cases:
-        for foreshocks in (True, False):
+        for foreshocks, share in ((True, 1), (True, 0.1), (False, 1)):
             fitted = GardnerKnopoffDeclusterer(
                 method,
                 window=window,
                 distance_scale=distance_scale,
                 time_scale=time_scale,
                 remove_foreshocks=foreshocks,
+                foreshock_window=share,
             ).fit(catalog)
             expected = naive.gardner_knopoff(
-                catalog, method, window, distance_scale, time_scale, foreshocks
+                catalog, method, window, distance_scale, time_scale, share * foreshocks
             )
             assert_array_equal(fitted.keep_, expected)
 

@@ -1,16 +1,19 @@
+import _thread
 import functools
 import itertools
+import threading
 
 import numpy as np
 import pytest
 from ortools.sat.python import cp_model
+from scipy import stats
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_catalog
 from skconf.decluster import MaxRetentionDeclusterer, _count_model
 from skconf.decluster._corridor import choose_largest, corridor, most_within
-from skconf.decluster._requirements import Requirements
+from skconf.decluster._requirements import Requirements, with_margin
 from skconf.exceptions import ApproximationWarning
 from skconf.poisson import (
     BrownZhaoTest,
@@ -84,7 +87,7 @@ def test_optimum_against_every_subset(classes):
         def passes(rows, seed=seed):
             return not any(rejects(kind, seed, tuple(rows)) for kind in classes)
 
-        fitted = unhurried(tests=tests).fit(catalog)
+        fitted = unhurried(tests=tests, margin=False).fit(catalog)
         sizes.append(naive.most_that_pass(len(catalog), passes))
         assert fitted.keep_.sum() == fitted.upper_bound_ == sizes[-1]
         assert fitted.is_optimal_
@@ -165,11 +168,54 @@ def test_another_seed_passes_with_the_default_seed_too():
     catalog = make_catalog(15, productivity=0.1).X
     options = {"interval": "100D", "n_simulations": 39}
     for seed in range(1, 7):
-        kept = unhurried(tests=[CC(**options)], random_state=seed).fit_transform(
-            catalog
-        )
+        declusterer = unhurried(tests=[CC(**options)], random_state=seed, margin=False)
+        kept = declusterer.fit_transform(catalog)
         assert not CC(**options).fit(kept).reject_
         assert not CC(**options, random_state=seed).fit(kept).reject_
+
+
+@pytest.mark.parametrize(("n", "level"), [(9999, 0.05), (999, 0.0125), (199, 0.3)])
+def test_the_margin_is_the_least_that_keeps_the_risk_of_another_seed(n, level):
+    raised = with_margin(CC(n_simulations=n, significance_level=level))
+    k, needed = round(raised.significance_level * (n + 1)), int(level * (n + 1))
+    risks = [stats.betabinom.cdf(needed - 1, n, j, n + 1 - j) for j in (k, k - 1)]
+    assert risks[0] <= 0.001 < risks[1]
+
+
+def test_the_margin_is_the_optimum_at_the_raised_levels():
+    catalog = make_catalog(20, productivity=0.1).X
+    tests = [CC(n_simulations=99), KS()]
+    fitted = unhurried(interval="100D", tests=tests).fit(catalog)
+    raised, exact = fitted.significance_levels_.values()
+    assert raised > 0.1 and exact == 0.05
+    bare = unhurried(interval="100D", tests=tests, margin=False)
+    assert bare.fit(catalog).upper_bound_ > fitted.upper_bound_
+    tests[0].set_params(significance_level=raised)
+    assert list(bare.fit(catalog).keep_) == list(fitted.keep_)
+
+
+def test_progress_is_shown_on_request(capsys):
+    catalog = make_catalog(15, productivity=0.1).X
+    quiet = unhurried(interval="100D").fit(catalog)
+    assert not capsys.readouterr().err
+    shown = unhurried(interval="100D", verbose=True).fit(catalog)
+    assert "100%" in capsys.readouterr().err
+    assert list(shown.keep_) == list(quiet.keep_)
+
+
+def test_an_interrupt_stops_the_solver():
+    # A market split, which no solver finishes.
+    model, rng = cp_model.CpModel(), np.random.default_rng(0)
+    flags = [model.new_bool_var("") for _ in range(70)]
+    for weights in rng.integers(100, size=(8, 70)).tolist():
+        model.add(cp_model.LinearExpr.weighted_sum(flags, weights) == sum(weights) // 2)
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, 20
+    solver.parameters.catch_sigint_signal = False
+    with pytest.raises(KeyboardInterrupt):
+        _count_model._solve_interruptibly(solver, model)
+    assert solver.response_proto.deterministic_time < 15
 
 
 def test_no_false_proof_where_the_tests_allow_for_rounding():

@@ -12,6 +12,7 @@ from tests.decluster.catalogs import crowded, events, global_catalog
 
 
 @pytest.mark.parametrize("params", [(1.6, 1.0, 0.1), (2.4, 0.0, 5.0), (1.0, 2.0, 0.01)])
+@pytest.mark.filterwarnings("ignore:.*as coarse as the day")
 def test_against_all_pairs(params):
     names = ("fractal_dimension", "b_value", "min_distance")
     declusterer = NearestNeighborDeclusterer(**dict(zip(names, params, strict=True)))

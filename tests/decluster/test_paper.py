@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
+from skconf.catalog import read_catalog
 from skconf.decluster import (
     DeTestDeclusterer,
     GardnerKnopoffDeclusterer,
     MaxRetentionDeclusterer,
     ReasenbergDeclusterer,
 )
+from skconf.exceptions import CatalogWarning
 from skconf.model_selection import compare_declusterers
 from skconf.poisson import OmnibusPoissonTest
 from tests.decluster.catalogs import PAPER_PERIOD, paper_catalog
+from tests.support import shared_file
 
 MILES = {"distance_scale": 1.609344, "remove_foreshocks": False}
 # Kept, then P-values: MC nominal, MC, CC, BZ, KS and exchangeability. They come from
@@ -40,8 +43,9 @@ def simulated(pvalue, draws):
     )
 
 
-def smallest_pvalue(kept):
-    return OmnibusPoissonTest(time_range=PAPER_PERIOD).fit(kept).statistic_
+def smallest_pvalue(kept, seed=0):
+    test = OmnibusPoissonTest(time_range=PAPER_PERIOD, random_state=seed)
+    return test.fit(kept).statistic_
 
 
 @pytest.mark.parametrize("expected", TABLE, ids=lambda row: f"{row[0]}-{row[2]}")
@@ -65,6 +69,16 @@ def test_largest_first_keeps_what_seismostats_keeps(catalog, foreshocks, n_kept)
     assert len(declusterer.fit_transform(catalog)) == n_kept
 
 
+@pytest.mark.parametrize(("share", "n_kept"), [(0, 1289), (0.1, 1186), (1, 1045)])
+def test_foreshock_window_keeps_what_seismostats_keeps(share, n_kept):
+    catalog = read_catalog(shared_file("scec_1932_2010_m3.8.csv"))
+    declusterer = GardnerKnopoffDeclusterer(
+        "largest-first", window="formula", foreshock_window=share
+    )
+    with pytest.warns(CatalogWarning, match="4 of the catalog's 3,382"):
+        assert len(declusterer.fit_transform(catalog)) == n_kept
+
+
 def test_reasenberg_keeps_what_zmap_keeps_and_kern_county(catalog):
     kept = ReasenbergDeclusterer().fit_transform(catalog)
     assert len(kept) == pytest.approx(985, rel=0.01)
@@ -81,5 +95,5 @@ def test_max_retention(catalog):
     # With no deadline, the machine's load cannot change the result.
     fitted = MaxRetentionDeclusterer(time_range=PAPER_PERIOD, time_limit=np.inf)
     kept = fitted.fit_transform(catalog)
-    assert 770 <= len(kept) == fitted.upper_bound_ < 790
-    assert smallest_pvalue(kept) > 0.05
+    assert 765 <= len(kept) == fitted.upper_bound_ < 776
+    assert sum(smallest_pvalue(kept, seed) > 0.05 for seed in range(1, 21)) >= 19

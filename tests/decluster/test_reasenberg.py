@@ -24,6 +24,7 @@ def test_against_the_literal_algorithm(params):
         assert_array_equal(fitted.keep_, largest)
 
 
+@pytest.mark.filterwarnings("ignore:The catalog gives no depth")
 def test_depth_parts_events_unless_it_is_missing():
     catalog = events([0, 0.1], [3.0, 2.5])
     for depth, n_kept in (([5, 50], 2), ([5, None], 1), ([None, None], 1)):

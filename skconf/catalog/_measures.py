@@ -1,0 +1,183 @@
+"""Read and check a table's latitudes, longitudes, depths and magnitudes."""
+
+import re
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skconf._typing import BoolArray, FloatArray
+from skconf._validation import as_numbers, refuse
+from skconf.catalog._calendar import lettered_fields
+from skconf.catalog._cells import (
+    MEND_ROW,
+    how_to_name,
+    is_from_file,
+    parse_number,
+    parse_numbers,
+    plain,
+    refuse_cells,
+    warn,
+)
+from skconf.catalog._left_out import suspect
+from skconf.catalog._names import find_column, spelling
+from skconf.catalog._places import PARSERS, angle_parts, complete_angle
+
+MEASURES = ("latitude", "longitude", "depth", "magnitude")
+
+# Wide enough for any real event, and narrow enough to catch placeholders like -999.
+_LIMITS = {
+    "latitude": (-90.0, 90.0),
+    "longitude": (-180.0, 360.0),
+    "magnitude": (-12.0, 12.0),
+    "depth": (-800.0, 800.0),
+}
+_EARTH_RADIUS = 6371.0
+# What catalogs write for "unknown". No event has these values.
+_NINES = [-9999, -999.9, -999, -99.99, -99.9, -99]
+_PLACEHOLDERS = {
+    "magnitude": [*_NINES, -9.99, -9.9, 99, 99.9, 99.99, 999],
+    "depth": _NINES,
+}
+
+
+class Measure(NamedTuple):
+    values: FloatArray  # degrees or km; NaN where missing
+    sources: list[Hashable]
+
+
+def find_measure(table: pd.DataFrame, name: str) -> Hashable | None:
+    """The column that holds a measure. A letter that is a minute is no magnitude."""
+    labels = list(table.columns)
+    if name == "depth":
+        if "depth_km" in labels and "depth" not in labels:
+            return "depth_km"
+        # A name that states its unit in full is the user's word.
+        is_stated = "depth_m" in labels and "depth" not in labels
+        label = None if is_stated else find_column(labels, "depth")
+        return find_column(labels, "depth_m") if label is None else label
+    if name == "magnitude" and name not in labels:
+        taken = [*lettered_fields(table).values(), *angle_parts(table, "latitude")]
+        taken += angle_parts(table, "longitude")
+        labels = [label for label in labels if label not in taken]
+    return find_column(labels, name)
+
+
+def read_measure(
+    table: pd.DataFrame, name: str, decimal: str = ".", *, placeholders: bool = False
+) -> Measure | None:
+    """A measure, or None if no column holds it. `placeholders` like -999 may be NaN."""
+    if (label := find_measure(table, name)) is None:
+        return None
+    cells = table[label].rename(name)
+    values, parts = _read_numbers(cells, name, decimal), []
+    if name in PARSERS:
+        values, parts = complete_angle(table, name, values, decimal)
+    if name == "depth" and find_column([label], "depth_m") is not None:
+        values /= 1000
+    if placeholders:
+        values[np.isin(values, _PLACEHOLDERS.get(name, []))] = np.nan
+    low, high = _LIMITS[name]
+    if label == "depth_km":
+        low, high = -_EARTH_RADIUS, _EARTH_RADIUS
+    outside = (values < low) | (values > high)
+    _refuse(outside, cells, f"outside [{low:g}, {high:g}]", _remedy(table, label, name))
+    if name == "longitude":
+        values = np.where(values >= 180, values - 360, values)
+    return Measure(values, [label, *parts])
+
+
+def warn_of_odd_depths(
+    table: pd.DataFrame, depth: Measure, magnitude: FloatArray
+) -> None:
+    """Depths within the limits may still be metres, or heights."""
+    known, label = ~np.isnan(depth.values), depth.sources[0]
+    if not known.any() or re.search("m$|met", spelling(label)):
+        return
+    km, sizes = depth.values[known], magnitude[known & ~np.isnan(magnitude)]
+    if (km < -10).any():
+        found = f"Some depths, such as {km.min():g}, are above any mountain"
+    elif len(sizes) and np.median(km) > 200 and np.median(sizes) < 2:
+        found = f"Events this small are not recorded {np.median(km):g} km down"
+    else:
+        return
+    warn(f"{found}, if {label!r} is in km below sea level. {_ask_unit(table, label)}")
+
+
+def warn_of_other_magnitude(table: pd.DataFrame, magnitude: Measure) -> None:
+    """Whole numbers under a bare M may be minutes or months, if another could serve."""
+    label = magnitude.sources[0]
+    if spelling(label) != "m" or (np.nan_to_num(magnitude.values) % 1).any():
+        return
+    taken = [label, *lettered_fields(table).values()]
+    others = table.loc[:, [at not in taken for at in table.columns]]
+    others = others.loc[:, [not re.match("mo|mi|mm", spelling(at)) for at in others]]
+    if (other := suspect(others, "magnitude")) is not None:
+        warn(
+            f"The magnitudes were read from {label!r}, which holds only whole numbers, "
+            f"and not from {other!r}. Choose one, as in "
+            f"{how_to_name(table, other, 'magnitude')}."
+        )
+
+
+def depth_advice(table: pd.DataFrame) -> str:
+    """What to do about a column that may be the depth; empty if there is none."""
+    taken = lettered_fields(table).values()
+    label = suspect(table.loc[:, [at not in taken for at in table.columns]], "depth")
+    if label is None:
+        return ""
+    return (
+        f"The column {label!r} may hold the depth, but was not read. To read it, use "
+        f"{how_to_name(table, label, 'depth')}, or 'depth_m' for metres; to go without "
+        f"it, {how_to_name(table, label, None)}."
+    )
+
+
+def _without(pattern: str) -> Callable[[str, str], float]:
+    """A parser of numbers that may have `pattern` written beside them."""
+    note = re.compile(pattern)
+    return lambda cell, decimal: parse_number(note.sub("", plain(cell)), decimal)
+
+
+_PARSERS: dict[str, Callable[[str, str], float]] = {
+    **PARSERS,
+    # Bulletins flag a depth that was fixed, restrained or taken from depth phases.
+    "depth": _without(r"(?<=[\d.]) *(km)? *[*?fgnrd]?$|^\*(?= *\d)"),
+    "magnitude": _without(r"^m[a-z]{0,3} *(?=-?\d)|(?<=\d) *(m[a-z]{0,3}|\*)$"),
+}
+
+
+def _read_numbers(cells: pd.Series, name: str, decimal: str) -> FloatArray:
+    if cells.dtype.kind == "f" and cells.dtype != np.float64 and cells.notna().any():
+        values, known = np.full(len(cells), np.nan), cells.notna().to_numpy()
+        values[known] = as_numbers(cells[known], allow_infinite=True)
+    else:
+        values = parse_numbers(cells, decimal, _PARSERS[name])
+    remedy = MEND_ROW if is_from_file(cells) else "Mend or drop those rows."
+    _refuse(np.isinf(values), cells, f"not a number like 1234{decimal}5", remedy)
+    return values
+
+
+def _refuse(bad: BoolArray, cells: pd.Series, problem: str, remedy: str) -> None:
+    if is_from_file(cells):
+        refuse_cells(bad, cells, f"is {problem}", remedy)
+    refuse(bad, cells, f"The catalog's {cells.name}", problem, remedy)
+
+
+def _ask_unit(table: pd.DataFrame, label: Hashable) -> str:
+    return (
+        f"If it is in metres, use {how_to_name(table, label, 'depth_m')}; if it is "
+        "truly in km, name it 'depth_km'."
+    )
+
+
+def _remedy(table: pd.DataFrame, label: Hashable, name: str) -> str:
+    return {
+        "latitude": "Check that latitude and longitude are not swapped.",
+        "longitude": "Longitudes are in degrees east.",
+        "depth": f"No earthquake is that many km deep. {_ask_unit(table, label)}",
+        "magnitude": "Leave an unknown magnitude empty, or NaN. If the column "
+        f"{label!r} holds something else, such as minutes, name the right one with "
+        f"{how_to_name(table, 'its name', 'magnitude')}.",
+    }[name]

@@ -1,0 +1,141 @@
+"""Read a table in which every line is a row, a column at a time.
+
+This is only a faster way to `read_table`'s result, and gives up on anything unusual.
+Columns of plain numbers and of ISO times never become Python strings.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from skconf._typing import IntArray
+from skconf.catalog._cells import is_identifier
+from skconf.catalog._dates import read_iso
+from skconf.catalog._layout import Layout, is_comment, split
+from skconf.catalog._table import is_filler
+
+Bytes = NDArray[np.uint8]
+
+_WIDEST = 40  # of a number or a time
+_NEWLINE, _QUOTE = ord("\n"), ord('"')
+_POWERS_OF_TEN = np.array([float(10**k) for k in range(_WIDEST)])
+
+
+def read_regular_table(body: str, layout: Layout) -> pd.DataFrame | None:
+    """The cells of the text below the header, in columns numbered from 0, or None."""
+    first = split(body[: body.find("\n")][:20_000], layout.separator)
+    has_decimal_comma = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in first)
+    if layout.separator == " " or has_decimal_comma or not all(layout.header):
+        return None
+    if layout.header_line and layout.header_line in body:
+        return None
+    content = b"".join([body.rstrip("\n").encode(), b"\n", bytes(_WIDEST)])
+    if (bounds := _find_cells(content, layout)) is None:
+        return None
+    index = pd.RangeIndex(len(bounds[0]), name="line") + layout.start + 1
+    columns = {}
+    for k, name in enumerate(layout.header):
+        starts, ends = (side[:, k].copy() for side in bounds)
+        values = _read_column(content, starts, ends, is_identifier(name))
+        columns[k] = pd.Series(values, index, values.dtype, copy=False)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _find_cells(content: bytes, layout: Layout) -> tuple[IntArray, IntArray] | None:
+    """Where each cell starts and ends, less its quotes, as arrays (rows, columns)."""
+    data, width = np.frombuffer(content, np.uint8), len(layout.header)
+    is_end = data == _NEWLINE
+    n_lines = np.count_nonzero(is_end)
+    is_end |= data == ord(layout.separator)
+    ends = np.flatnonzero(is_end)
+    quotes = ends[:0]
+    if layout.format != "fdsn" and b'"' in content:
+        quotes = np.flatnonzero(data == _QUOTE)
+        if len(quotes) % 2 or not is_end[quotes[1::2] + 1].all():
+            return None
+        if not (is_end[quotes[::2] - 1] | (quotes[::2] == 0)).all():
+            return None
+        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+    if (
+        len(ends) != n_lines * width
+        or (data[ends[width - 1 :: width]] != _NEWLINE).any()
+    ):
+        return None
+    starts = np.r_[0, ends[:-1] + 1]
+    # A line that starts with a letter, a digit or a negative number is no comment.
+    is_plain = np.array([chr(code).isalnum() for code in range(128)] + [False] * 128)
+    lines = starts[::width]
+    lead = np.where(data[lines] == ord("-"), data[lines + 1], data[lines])
+    for row in np.flatnonzero(~is_plain[lead]).tolist():
+        line = content[lines[row] : ends[(row + 1) * width - 1]].decode()
+        if is_comment(line) or is_filler(line):
+            return None
+    starts[np.searchsorted(starts, quotes[::2])] += 1
+    ends[np.searchsorted(ends, quotes[1::2] + 1)] -= 1
+    return starts.reshape(-1, width), ends.reshape(-1, width)
+
+
+def _read_column(content: bytes, starts: IntArray, ends: IntArray, is_id: bool) -> Any:
+    lengths = ends - starts
+    if not 0 < (width := int(lengths.max())) <= _WIDEST:
+        return _as_text(content, starts, ends)
+    windows = sliding_window_view(np.frombuffer(content, np.uint8), max(width, 8))
+    # Row k holds character k of every cell, and 0 past its end.
+    characters = windows[starts].T.copy()
+    characters *= np.arange(len(characters), dtype=np.uint8)[:, None] < lengths.astype(
+        np.uint8
+    )
+    if (times := read_iso(characters, lengths)) is not None:
+        # A zone that the text states is kept, as UTC.
+        is_zoned = re.search(b"Z|[+-]..:..$", content[starts[0] + 19 : ends[0]])
+        return pd.DatetimeIndex(times.view("M8[us]"), tz="UTC" if is_zoned else None)
+    numbers = _as_numbers(characters, lengths)
+    if numbers is not None and not (is_id and numbers.dtype.kind == "f"):
+        return numbers
+    if width > 8:
+        return _as_text(content, starts, ends)
+    codes, distinct = pd.factorize(characters.T.copy().view(np.uint64).ravel())
+    return np.array([text.decode() for text in distinct.view("S8")], object)[codes]
+
+
+def _as_text(content: bytes, starts: IntArray, ends: IntArray) -> NDArray[np.object_]:
+    pairs = zip(starts.tolist(), ends.tolist(), strict=True)
+    return np.array([content[start:end].decode() for start, end in pairs], object)
+
+
+def _as_numbers(characters: Bytes, lengths: IntArray) -> NDArray[Any] | None:
+    """Cells like -12.5 as numbers; None unless they all are, and lose nothing by it."""
+    digits = characters - np.uint8(ord("0"))
+    is_digit, is_point = digits < 10, characters == ord(".")
+    is_negative, is_empty = characters[0] == ord("-"), lengths == 0
+    n_digits, n_points = (each.sum(0, dtype=np.uint8) for each in (is_digit, is_point))
+    lead, after = np.where(is_negative, characters[1:3], characters[:2])
+    is_number = (n_digits + n_points + is_negative == lengths) & (n_points <= 1)
+    is_number &= lead - np.uint8(ord("0")) < 10
+    # Codes such as 007 would lose their zeros, and -0 degrees their sign.
+    is_number &= (lead != ord("0")) | (after == ord(".")) | (lengths == 1)
+    if not (is_number | is_empty).all():
+        return None
+    is_whole = not (n_points.any() or is_empty.any())
+    if n_digits.max() > (18 if is_whole else 15):
+        if is_whole or is_empty.any():
+            return None
+        values = characters.T.copy().view(f"S{len(characters)}").ravel().astype(float)
+    else:
+        values, places = np.zeros(len(lengths), np.int64), np.zeros_like(n_digits)
+        is_past_point = np.zeros(len(lengths), dtype=bool)
+        for k in range(lengths.max()):
+            values *= is_digit[k] * np.uint8(9) + np.uint8(1)
+            values += digits[k] * is_digit[k]
+            is_past_point |= is_point[k]
+            places += is_past_point & is_digit[k]
+        if not is_whole:
+            # Both numbers are exact, so their quotient is the nearest float.
+            values = np.where(is_empty, np.nan, values / _POWERS_OF_TEN[places])
+        values = np.where(is_negative, -values, values)
+    # A long float may be a date, as in 20240331090000.25.
+    return values if is_whole or not (np.abs(values) >= 1e7).any() else None
