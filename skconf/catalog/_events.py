@@ -55,7 +55,8 @@ def as_events(
     A `wanted` column may have gaps. Any other cannot get in the method's way.
     """
     table = _as_filled_table(catalog)
-    columns = {"time": _event_times(table)}
+    time = _event_times(table)
+    columns: dict[str, FloatArray] = {}
     for name in Events._fields[1:]:
         if name in required or name in wanted:
             measure = read_measure(table, name)
@@ -68,7 +69,7 @@ def as_events(
             measure = _if_readable(table, name)
         columns[name] = measure.values if measure else np.full(len(table), np.nan)
     warn_of_other_events(table)
-    return Events(**columns)
+    return Events(time, **columns)
 
 
 def time_column(X: Data, *, screen: bool = True) -> Data:

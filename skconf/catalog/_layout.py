@@ -167,9 +167,9 @@ def _with_units(lines: list[str], layout: Layout) -> Layout:
             -len(layout.header) :
         ]
         units = [""] * len(names)
-        for unit in re.finditer(r"\S+", line):
-            gaps = [abs(sum(name.span()) - sum(unit.span())) for name in names]
-            units[gaps.index(min(gaps))] += unit[0]
+        for word in re.finditer(r"\S+", line):
+            gaps = [abs(sum(name.span()) - sum(word.span())) for name in names]
+            units[gaps.index(min(gaps))] += word[0]
     header = list(layout.header)
     for k, (name, unit) in enumerate(zip(header, units, strict=False)):
         if spelling(unit) and spells(

@@ -71,7 +71,8 @@ def read_measure(
     if (label := find_measure(table, name)) is None:
         return None
     cells = table[label].rename(name)
-    values, parts = _read_numbers(cells, name, decimal), []
+    values = _read_numbers(cells, name, decimal)
+    parts: list[Hashable] = []
     if name in PARSERS:
         values, parts = complete_angle(table, name, values, decimal)
     if name == "depth" and find_column([label], "depth_m") is not None:

@@ -127,7 +127,8 @@ def spells(label: Hashable, *names: str) -> bool:
 
 def fields_in_runs(labels: Iterable[Hashable]) -> dict[str, Hashable]:
     """The calendar fields that stand side by side, as in y, m, d and h, m, s."""
-    labels, fields = list(labels), {}
+    labels = list(labels)
+    fields: dict[str, Hashable] = {}
     if not any(
         spelling(at) in letters for at in labels for letters in _LETTERS.values()
     ):
@@ -138,7 +139,7 @@ def fields_in_runs(labels: Iterable[Hashable]) -> dict[str, Hashable]:
             for names in map(str.split, runs)
             for start in range(len(labels) - len(names) + 1)
         )
-        fields |= next(filter(_is_run, candidates), {})
+        fields.update(next((run for run in candidates if _is_run(run)), {}))
     return fields
 
 

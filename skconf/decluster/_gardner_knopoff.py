@@ -144,8 +144,8 @@ default="table"
         elif self.method == "largest-first":
             parent[:] = -1
             turns = np.argsort(-magnitude, kind="stable")
-            arrays = (np.searchsorted(time, time - lead), stop, turns, parent)
-            run_in_slices(rules.claim_in_turn, n, bands, km, *arrays)
+            first = np.searchsorted(time, time - lead)
+            run_in_slices(rules.claim_in_turn, n, bands, km, first, stop, turns, parent)
         else:
             run_in_slices(rules.link_windows, n, bands, km, stop, parent, is_covered)
         is_largest = self._set_clusters(parent, events, rows)
