@@ -13,15 +13,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.base import clone
+from sklearn import config_context
+from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.exceptions import NotFittedError
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.utils import estimator_html_repr
 from sklearn.utils.validation import check_is_fitted
 
 from skconf import Bounds
 from skconf._calibration import clear_cache
 from skconf.datasets import make_catalog
+from skconf.exceptions import SkconfWarning
 
 
 def read_only(values):
@@ -225,6 +227,41 @@ class ColumnInputContract(EstimatorContract):
         X, y = self.data()
         reverse = (X[::-1], None if y is None else y[::-1])
         self.assert_same(self.fit(reverse), self.fit())
+
+    def counted(self):
+        """X, y and counts, and the same data as repeated rows."""
+        X, y = self.data()
+        counts = np.random.default_rng(0).poisson(1.2, len(X))
+        return X, y, counts, (X.repeat(counts), None if y is None else y.repeat(counts))
+
+    @pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning")
+    def test_counts_give_what_repeated_rows_give(self):
+        X, y, counts, rows = self.counted()
+        expected = self.outcome(self.fit(rows))
+        fits = [clone(self.estimator).fit(X, y, sample_weight=counts)]
+        if not isinstance(self.estimator, MetaEstimatorMixin):
+            pipeline = Pipeline([("last", clone(self.estimator))])
+            fits.append(pipeline.fit(X, y, last__sample_weight=counts)[-1])
+            with config_context(enable_metadata_routing=True):
+                routed = clone(self.estimator).set_fit_request(sample_weight=True)
+                fits.append(make_pipeline(routed).fit(X, y, sample_weight=counts)[-1])
+        for fitted in fits:
+            assert_allclose(self.outcome(fitted), expected, rtol=1e-9, atol=1e-12)
+
+    def test_weights_that_are_no_counts_are_refused(self):
+        X, y, counts, _ = self.counted()
+        for weights, cause in ((counts - 1, "negative"), (counts / 2, "survey")):
+            with pytest.raises(ValueError, match=cause):
+                clone(self.estimator).fit(X, y, sample_weight=weights)
+
+    def test_a_y_is_used_or_draws_a_warning(self):
+        X, y = self.data()
+        if y is None:
+            with pytest.warns(SkconfWarning, match="sample_weight.*censored"):
+                self.assert_same(self.fit((X, np.ones(len(X)))), self.fit())
+        else:
+            with pytest.raises((TypeError, ValueError), match="y"):
+                self.fit((X, None))
 
     def test_feature_names(self):
         X, y = self.data()

@@ -16,7 +16,7 @@ def read_counts(sample_weight: Data, rows: Any) -> IntArray:
     if sample_weight is None:
         return np.ones(len(rows), np.int64)
     weights = as_numbers(sample_weight, "sample_weight")
-    if np.ndim(sample_weight) == 0:
+    if np.isscalar(sample_weight):
         weights = np.repeat(weights, len(rows))
     check_same_length(X=rows, sample_weight=weights)
     remedy = "sample_weight holds counts: pass how often each row was observed."

@@ -66,7 +66,7 @@ def as_column(X: Data, name: str = "X", *, allow_infinite: bool = False) -> Colu
 
     Numbers come back as a fresh float64 array, which the caller may keep or sort.
     """
-    values = _one_dimensional(X, name)
+    values = one_dimensional(X, name)
     if len(values) == 0:
         raise ValueError(f"{name} is empty: it has 0 samples. Pass at least one value.")
     kind = values.dtype.kind
@@ -95,7 +95,7 @@ def as_column(X: Data, name: str = "X", *, allow_infinite: bool = False) -> Colu
 
 def precision_of(X: Data) -> float:
     """The relative precision of the numbers in X, as they came: coarser for float32."""
-    return float(np.finfo(_number_type(_one_dimensional(X, "X"))).eps)
+    return float(np.finfo(_number_type(one_dimensional(X, "X"))).eps)
 
 
 def _number_type(values: Any) -> Any:
@@ -151,7 +151,7 @@ def read_weights(sample_weight: Data, rows: Any) -> FloatArray:
     return weights / weights.sum()
 
 
-def _one_dimensional(X: Data, name: str) -> Any:
+def one_dimensional(X: Data, name: str) -> Any:
     """X as a 1-D numpy array, or as a Series where numpy would lose its dtype."""
     if X is None:
         raise ValueError(

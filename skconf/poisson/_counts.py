@@ -58,7 +58,7 @@ class _CountTest(NullDistributionTest):
     def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
         """The statistic and its nominal degrees of freedom."""
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Run the test.
 
         Parameters
@@ -66,15 +66,17 @@ class _CountTest(NullDistributionTest):
         X : DataFrame or array-like of shape (n_events,) or (n_events, 1)
             A catalog, or event times as datetimes, durations or numbers.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
+        sample_weight : array-like of shape (n_events,), optional
+            The number of events at each time, in whole numbers.
 
         Returns
         -------
         self
             The fitted test.
         """
-        self._start_fit(X)
-        period = read_period(X, self.time_range)
+        self._start_fit(X, y)
+        period = read_period(X, self.time_range, sample_weight)
         n_intervals = number_of_intervals(period, self.interval)
         rounded = rounded_counts(period, n_intervals)
         warn_if_too_few_draws(self.n_simulations, self.significance_level)

@@ -109,14 +109,14 @@ class ExchangeabilityTest(NullDistributionTest):
         X : DataFrame
             A catalog of at most 200,000 events, with time, latitude and longitude.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
 
         Returns
         -------
         self
             The fitted test.
         """
-        self._start_fit(X)
+        self._start_fit(X, y)
         events = as_events(X, required=("latitude", "longitude"))
         n_events = len(events.time)
         if n_events > MAX_EVENTS:

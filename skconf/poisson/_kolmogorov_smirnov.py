@@ -4,11 +4,15 @@ from typing import Any, Self
 
 from scipy import stats
 
+from skconf._recording import check_total
 from skconf._typing import Data
 from skconf.poisson._base import PERIOD_CONSTRAINTS, NullDistributionTest
 from skconf.poisson._period import read_period
 from skconf.poisson._rounding import step_for_times
 from skconf.poisson._statistics import kolmogorov_smirnov
+
+# scipy's law of the statistic takes its size as a 32-bit integer.
+MAX_EVENTS = 2 * 10**9
 
 
 class KolmogorovSmirnovTest(NullDistributionTest):
@@ -66,7 +70,7 @@ class KolmogorovSmirnovTest(NullDistributionTest):
         self.time_range = time_range
         self.significance_level = significance_level
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Run the test.
 
         Parameters
@@ -74,20 +78,23 @@ class KolmogorovSmirnovTest(NullDistributionTest):
         X : DataFrame or array-like of shape (n_events,) or (n_events, 1)
             A catalog, or event times as datetimes, durations or numbers.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
+        sample_weight : array-like of shape (n_events,), optional
+            The number of events at each time, in whole numbers.
 
         Returns
         -------
         self
             The fitted test.
         """
-        self._start_fit(X)
-        period = read_period(X, self.time_range)
+        self._start_fit(X, y)
+        period = read_period(X, self.time_range, sample_weight)
+        check_total(period.counts, MAX_EVENTS, "KolmogorovSmirnovTest")
         self.resolution_ = step_for_times(period)
         # Rounding moves each time, and so the statistic, by at most one step.
         self._allowance_ = self.resolution_ / period.length
-        statistic = kolmogorov_smirnov(period.fractions[period.tested])
-        self.n_events_ = int(period.tested.sum())
+        statistic = kolmogorov_smirnov(period.fractions, period.tested_counts)
+        self.n_events_ = period.n_tested
         self.time_range_ = period.time_range
         self.nominal_pvalue_ = float(
             stats.kstwobign.sf(statistic * self.n_events_**0.5)

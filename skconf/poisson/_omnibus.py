@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any, Self
 
 from sklearn.base import clone
+from sklearn.utils.validation import has_fit_parameter
 
 from skconf._calibration import resolve_seed
 from skconf._typing import Data, Seed
@@ -111,7 +112,7 @@ class OmnibusPoissonTest(BaseTest):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Run the tests.
 
         Parameters
@@ -119,15 +120,25 @@ class OmnibusPoissonTest(BaseTest):
         X : DataFrame or array-like of shape (n_events,) or (n_events, 1)
             A catalog, or event times as datetimes, durations or numbers.
         y : None
-            Ignored.
+            Not used; passing one draws a warning.
+        sample_weight : array-like of shape (n_events,), optional
+            The number of events at each time, in whole numbers.
 
         Returns
         -------
         self
             The fitted test.
         """
-        self._start_fit(X)
-        tests = [test.fit(X) for test in self._make_tests()]
+        self._start_fit(X, y)
+        counts = {} if sample_weight is None else {"sample_weight": sample_weight}
+        tests = self._make_tests()
+        for test in tests:
+            if counts and not has_fit_parameter(test, "sample_weight"):
+                raise ValueError(
+                    f"{type(test).__name__} takes no sample_weight. Repeat the rows of "
+                    "X, or leave it out of tests."
+                )
+        tests = [test.fit(X, **counts) for test in tests]
         named = dict(zip(_names(tests), tests, strict=True))
         self.pvalues_ = {name: test.pvalue_ for name, test in named.items()}
         self.statistics_ = {name: test.statistic_ for name, test in named.items()}

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skconf._recording import read_counts
 from skconf._typing import BoolArray, Data, FloatArray, IntArray
 from skconf._validation import (
     Axis,
@@ -23,11 +24,21 @@ class Period(NamedTuple):
     """Event times, in row order, and the period in which they were watched for."""
 
     times: FloatArray
-    # False for the events that mark an end of the period, which are not uniform in it.
-    tested: BoolArray
+    # The events at each time, and those of them that are tested. The others mark an
+    # end of the period, and are not uniform in it.
+    counts: IntArray
+    tested_counts: IntArray
     start: float
     end: float
     axis: Axis
+
+    @property
+    def tested(self) -> BoolArray:
+        return self.tested_counts > 0
+
+    @property
+    def n_tested(self) -> int:
+        return int(self.tested_counts.sum())
 
     @property
     def length(self) -> float:
@@ -45,16 +56,17 @@ class Period(NamedTuple):
         return start, end
 
 
-def read_period(X: Data, time_range: Any) -> Period:
+def read_period(X: Data, time_range: Any, sample_weight: Data = None) -> Period:
     """Read a catalog or bare times. An end that is not given is set by an event.
 
     Given the first and last events of a Poisson process, those between them are
     independent and uniform, so only those are tested.
     """
     times, axis = read_axis(time_column(X))
+    counts = read_counts(sample_weight, times)
     pair = (None, None) if time_range is None else time_range
     start, end = range_on_axis(pair, axis, "time_range")
-    if (outside := (times < start) | (times > end)).any():
+    if (outside := ((times < start) | (times > end)) & (counts > 0)).any():
         refuse(
             outside,
             from_axis(times, axis),
@@ -62,17 +74,18 @@ def read_period(X: Data, time_range: Any) -> Period:
             f"outside time_range={time_range!r}",
             "Select the events in that period first, or widen time_range.",
         )
-    tested = np.ones(len(times), dtype=bool)
+    times, counts = times[counts > 0], counts[counts > 0]
+    tested = counts.copy()
     if math.isinf(start):
         start = float(times.min())
-        tested[np.argmin(times)] = False
+        tested[np.argmin(times)] -= 1
     if math.isinf(end):
         end = float(times.max())
         # Where times are cut to the day, say, all of the last day lies past `end`.
-        tested &= times < end
+        tested *= times < end
     if not tested.any():
         raise ValueError(
-            f"X has no event left to test among its {len(times):,} sample(s): where "
+            f"X has no event left to test among its {counts.sum():,} sample(s): where "
             "time_range gives no start or end, the first and last times only mark "
             "the period. Pass time_range=(start, end), or more events."
         )
@@ -81,7 +94,7 @@ def read_period(X: Data, time_range: Any) -> Period:
             f"time_range={time_range!r} leaves a period of no length. Pass the start "
             "and the end of the observation period."
         )
-    return Period(times, tested, start, end, axis)
+    return Period(times, counts, tested, start, end, axis)
 
 
 def number_of_intervals(period: Period, interval: Any) -> int:
@@ -121,4 +134,4 @@ def interval_index(period: Period, n_intervals: int) -> IntArray:
 def interval_counts(period: Period, n_intervals: int) -> IntArray:
     """The number of tested events in each interval."""
     index = interval_index(period, n_intervals)
-    return np.bincount(index[period.tested], minlength=n_intervals)
+    return np.bincount(index, period.tested_counts, n_intervals).astype(np.int64)

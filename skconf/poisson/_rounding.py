@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skconf._recording import find_step, name_values, read_recording, tally
 from skconf._typing import FloatArray, IntArray
-from skconf._validation import from_axis, read_resolution
-from skconf.exceptions import ApproximationWarning
+from skconf._validation import from_axis
+from skconf.exceptions import RecordingWarning
 from skconf.poisson._period import Period, interval_counts
 
 # Fewer distinct times than this can lie on a grid by chance.
@@ -41,7 +42,7 @@ class RoundedCounts(NamedTuple):
 def step_for_times(period: Period) -> float:
     """The rounding step, or 0 if it cannot make the times look uneven."""
     step = _grid_step(period)
-    matters = period.tested.sum() * step / period.length > _HARMLESS_EVENTS_PER_STEP
+    matters = period.n_tested * step / period.length > _HARMLESS_EVENTS_PER_STEP
     return step if matters and _is_credible(period, step) else 0.0
 
 
@@ -69,8 +70,8 @@ def rounded_counts(period: Period, n_intervals: int) -> RoundedCounts | None:
         )
     first, last = math.ceil(edges[0] + 1 - _SLACK), math.floor(edges[-1] - 1 + _SLACK)
     points = np.interp(period.times, grid, numbers)
-    at_ends = period.tested & ((points < first) | (points > last))
-    fixed = interval_counts(period._replace(tested=at_ends), n_intervals)
+    at_ends = period.tested_counts * ((points < first) | (points > last))
+    fixed = interval_counts(period._replace(tested_counts=at_ends), n_intervals)
     return RoundedCounts(step, fixed, shares(np.clip(first_points, first, last + 1)))
 
 
@@ -101,25 +102,37 @@ def _fill_calendar(seen: FloatArray, period: Period, step: float) -> FloatArray:
 
 def _rise(period: Period, shares: FloatArray) -> float:
     """What rounding adds to the conditional chi-square, in standard deviations."""
-    times, n_intervals = period.times[period.tested], len(shares)
-    at_end = np.count_nonzero(times == period.end)
-    rise = len(times) * np.sum((shares - 1 / n_intervals) ** 2)
-    rise += at_end * (at_end - 1) / len(times)
+    n, n_intervals = period.n_tested, len(shares)
+    at_end = float(period.tested_counts[period.times == period.end].sum())
+    rise = n * np.sum((shares - 1 / n_intervals) ** 2)
+    rise += at_end * (at_end - 1) / n
     return float(rise * math.sqrt(n_intervals / 2))
 
 
 def _grid_step(period: Period) -> float:
     """The step of the grid that tied times lie on, or 0."""
-    ordered = np.sort(period.times)
+    sample = tally(period.times, period.counts)
+    gaps = np.diff(sample.values)
     # Times that differ by floating-point error alone show no step.
-    if np.ptp(ordered) <= 2 * len(ordered) * np.spacing(np.abs(ordered).max()):
+    if np.all(gaps <= 2 * np.spacing(np.abs(sample.values).max())):
         return 0.0
-    if not (step := read_resolution("auto", ordered)):
-        return 0.0
-    # Simultaneous events off any grid are evidence of clustering, not of rounding.
-    gaps = np.diff(np.unique(ordered))
-    on_grid = np.abs(gaps / step - np.maximum(np.rint(gaps / step), 1)) < 0.1
-    return step if on_grid.mean() > 0.9 else 0.0
+    if (step := find_step(sample)) or sample.counts.max() == 1:
+        return step
+    # Simultaneous events off any grid are evidence of clustering, not of rounding,
+    # unless some times are heaped, or all are spaced far more evenly than by chance.
+    recording = read_recording(sample)
+    is_even = len(gaps) >= 20 and np.quantile(gaps, 0.1) > 0.45 * np.median(gaps)
+    ties = sample.select(sample.counts > 1) if is_even else recording.heaps
+    if len(ties.values):
+        warnings.warn(
+            f"X repeats {name_values(ties, period.axis)}, on no regular grid. They are "
+            "taken as simultaneous events. If they come from rounding in another unit "
+            "or from mixed precision, the test rejects a Poisson process too often: "
+            "round all times to the coarsest step, in the unit it was made in.",
+            RecordingWarning,
+            stacklevel=4,
+        )
+    return 0.0
 
 
 def _is_credible(period: Period, step: float) -> bool:
@@ -138,4 +151,4 @@ def _length(period: Period, step: float) -> str:
 
 
 def _warn(message: str, stacklevel: int = 4) -> None:
-    warnings.warn(message, ApproximationWarning, stacklevel=stacklevel)
+    warnings.warn(message, RecordingWarning, stacklevel=stacklevel)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from skconf._recording import tally
 from skconf._typing import FloatArray, IntArray
 
 MIN_EXPECTED = 5
@@ -93,8 +94,9 @@ def _mean_and_squares(values: Any, weights: Any) -> tuple[FloatArray, FloatArray
     return mean, np.sum(weights * (values - mean[..., np.newaxis]) ** 2, axis=-1)
 
 
-def kolmogorov_smirnov(fractions: FloatArray) -> float:
+def kolmogorov_smirnov(fractions: FloatArray, counts: IntArray | None = None) -> float:
     """Luen and Stark's (10), for times in any order, scaled to lie from 0 to 1."""
-    n_events = len(fractions)
-    excess = np.arange(1, n_events + 1) / n_events - np.sort(fractions)
-    return float(max(excess.max(), 1 / n_events - excess.min()))
+    times, counts = tally(fractions, counts)
+    shares = counts / counts.sum()
+    excess = np.cumsum(counts) / counts.sum() - times
+    return float(max(excess.max(), (shares - excess).max()))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from skconf._typing import BoolArray, Data, IntArray
 from skconf._validation import check_same_length, refuse
-from skconf._validation._columns import _one_dimensional
+from skconf._validation._columns import one_dimensional
 
 _SHOWN = 5
 
@@ -19,7 +19,7 @@ def read_outcomes(
 
     `x` is the column that y goes with, under its name.
     """
-    values = _one_dimensional(y, name)
+    values = one_dimensional(y, name)
     check_same_length(**x, **{name: values})
     codes, labels = pd.factorize(values)
     remedy = "Drop those rows first, for example with dropna()."

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skconf.exceptions import ApproximationWarning
+from skconf.exceptions import ApproximationWarning, RecordingWarning
 from skconf.poisson import (
     ConditionalChiSquareTest,
+    ExchangeabilityTest,
     KolmogorovSmirnovTest,
     OmnibusPoissonTest,
 )
@@ -15,6 +16,7 @@ from skconf.poisson._period import read_period
 from skconf.poisson._rounding import rounded_counts
 from tests.poisson.test_level import check
 from tests.poisson.test_temporal import uniform
+from tests.support import assert_holds_level
 
 
 @pytest.mark.parametrize(
@@ -90,3 +92,21 @@ def test_a_few_bursts_are_not_excused_as_rounding():
 
 def test_simultaneous_events_are_not_taken_for_rounding():
     assert OmnibusPoissonTest(interval=1).fit(uniform(200, 100).repeat(4)).reject_
+
+
+def test_rounding_off_any_grid_is_reported():
+    days = np.floor(uniform(3000, 300))
+    for times in ((days / 365.25).round(3), np.r_[uniform(300, 300), np.full(9, 150)]):
+        with pytest.warns(RecordingWarning, match="no regular grid"):
+            KolmogorovSmirnovTest().fit(times)
+
+
+def test_a_table_of_a_billion_events():
+    days, rng = np.arange(1000), np.random.default_rng(0)
+    test = OmnibusPoissonTest(interval=10, time_range=(0, 1000), n_simulations=199)
+    tables = rng.poisson(10**6, (100, 1000))
+    assert_holds_level(sum(test.fit(days, None, t).reject_ for t in tables), 100, 0.05)
+    counts = tables[0] + 10 * days
+    assert test.fit(days, sample_weight=counts).reject_
+    with pytest.raises(ValueError, match="ExchangeabilityTest takes no sample_weight"):
+        test.set_params(tests=[ExchangeabilityTest()]).fit(days, sample_weight=counts)
