@@ -1,5 +1,6 @@
 """What the convex and the monotone band share."""
 
+import warnings
 from abc import abstractmethod
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from sklearn.utils import RegressorTags, Tags
 from sklearn.utils.validation import check_is_fitted
 
-from skconf._calibration import conservative_quantile, draws_for_level, resolve_seed
+from skconf._calibration import simulation_options
 from skconf._typing import Data, FloatArray
 from skconf._validation import (
     as_numbers,
@@ -16,9 +17,11 @@ from skconf._validation import (
     read_weights,
 )
 from skconf.base import BaseBoundEstimator, Bounds
+from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import BandDisplay
+from skconf.regression._null import critical_value
 from skconf.regression._sample import Sample, read_sample
-from skconf.regression._sign_test import null_statistics
+from skconf.regression._stage import Stage
 
 # Below any real score, yet small enough for a search to average and square.
 WORST_SCORE = -1e100
@@ -28,25 +31,57 @@ _PLOT_POINTS = 1000
 class BaseMedianBand(BaseBoundEstimator):
     """A band around a quantile curve, which is computed on the mirrored sample."""
 
-    def _calibrate(self, X: Data, y: Data, monotone: str | None) -> Sample:
+    def _calibrate(
+        self, X: Data, y: Data, sample_weight: Data, monotone: str | None, method: str
+    ) -> Sample:
         """Start a fit: read the data, keep them and find the critical value."""
         self._start_fit(X)
-        seed = resolve_seed(self.random_state)
-        sample = read_sample(X, y, self.shape, monotone, self.quantile, seed)
-        draws = null_statistics(
-            len(sample.x),
-            self.quantile,
-            n_simulations=draws_for_level(self.n_simulations, self.confidence_level),
-            seed=seed,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
+        sample = read_sample(
+            X, y, sample_weight, self.shape, monotone, self.quantile, method
         )
-        self.critical_value_ = conservative_quantile(draws, self.confidence_level)
+        self.critical_value_ = critical_value(
+            method,
+            sample.counts,
+            self.quantile,
+            self.confidence_level,
+            **simulation_options(self),
+        )
         self.guarantee_ = "finite-sample"
-        self._x_, self._y_, _, self._signs_, self._axis_ = sample
+        self._x_, self._y_ = sample.x, sample.y
+        self._signs_, self._axis_ = sample.signs, sample.axis
         name = getattr(y, "name", None)
         self._y_label_ = name if isinstance(name, str) else "y"
         return sample
+
+    def _stage(self, name: str) -> Stage:
+        return Stage(name, self.n_jobs, self.verbose)
+
+    def _warn_if_uninformative(self, sample: Sample) -> None:
+        """Say, at the end of `fit`, why a valid band is of little use."""
+        y, n = sample.y, int(sample.weights.sum())
+        is_two_valued = y.min() < y.max() and np.all((y == y.min()) | (y == y.max()))
+        if is_two_valued and n > 2:
+            message = (
+                "y takes only two values, so a quantile of it is one or the other: the "
+                "bounds are not probabilities. For the chance of each value, use "
+                "MonotoneProbabilityBand."
+            )
+        elif not self.is_empty_ and not self._is_finite_somewhere():
+            message = (
+                f"The band is infinite, on at least one side, at every x: n = {n:,} is "
+                f"too few for {self._curve_name(self.shape)} at confidence level "
+                f"{self.confidence_level:g}. More data, a lower level or a quantile "
+                "nearer 0.5 would help."
+            )
+        else:
+            return
+        warnings.warn(message, VacuousBoundWarning, stacklevel=3)
+
+    def _is_finite_somewhere(self) -> bool:
+        return any(
+            np.isfinite(self._mirrored_bounds(x)).all(axis=0).any()
+            for x in (self._x_[len(self._x_) // 2, np.newaxis], self._x_)
+        )
 
     def __sklearn_is_fitted__(self) -> bool:
         # Set last, so that an interrupted fit does not count.

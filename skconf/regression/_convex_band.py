@@ -2,12 +2,12 @@
 
 from typing import Self
 
-from skconf._sklearn import NON_NEGATIVE, PROBABILITY, StrOptions
+from skconf._sklearn import COUNT, NON_NEGATIVE, PROBABILITY, StrOptions
 from skconf._typing import Data, FloatArray, Seed
 from skconf.regression._base import BaseMedianBand
 from skconf.regression._estimates import convex_fit, extend_linearly
 from skconf.regression._lower import lower_at, lower_corners
-from skconf.regression._sign_test import passes, sign_test
+from skconf.regression._sign_test import passes, sign_tests
 from skconf.regression._upper import upper_at, upper_vertices
 
 
@@ -32,15 +32,16 @@ class ConvexMedianBand(BaseMedianBand):
         equals it if ``tol=0`` or there are at most 10,000 points.
     confidence_level : float, default=0.95
         The probability that the band holds the whole curve.
-    n_simulations : int, default=20_000
-        The number of draws behind the critical value. It is raised if the level
-        needs more.
+    n_simulations : int, optional
+        The number of draws behind the critical value. By default 20,000, falling to
+        2,000 for the largest samples. It is raised if the level needs more. A design
+        with few outcomes is enumerated instead.
     random_state : int, Generator, RandomState or None, default=0
-        Seeds the draws and the order of tied x.
+        Seeds the draws.
     n_jobs : int, optional
         The number of workers, as in joblib. It never changes the result.
     verbose : bool, default=False
-        Whether to show the progress of the simulation.
+        Whether to show the progress of each stage of the fit.
 
     Attributes
     ----------
@@ -85,6 +86,7 @@ class ConvexMedianBand(BaseMedianBand):
         "shape": [StrOptions({"convex", "concave"})],
         "monotone": [StrOptions({"increasing", "decreasing"}), None],
         "quantile": [PROBABILITY],
+        "n_simulations": [COUNT, None],
         "tol": [NON_NEGATIVE],
     }
     _target_parameters = ("shape", "monotone", "quantile")
@@ -97,7 +99,7 @@ class ConvexMedianBand(BaseMedianBand):
         quantile: float = 0.5,
         tol: float = 0.01,
         confidence_level: float = 0.95,
-        n_simulations: int = 20_000,
+        n_simulations: int | None = None,
         random_state: Seed = 0,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -112,7 +114,7 @@ class ConvexMedianBand(BaseMedianBand):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Compute the band and the estimate.
 
         Parameters
@@ -122,29 +124,38 @@ class ConvexMedianBand(BaseMedianBand):
             1,000,000 rows.
         y : array-like of shape (n_samples,)
             The responses, independent given X. They may be discrete.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many independent observations each row stands for: whole numbers, with
+            the results of repeated rows. At most 1,000,000 in all.
 
         Returns
         -------
         self
             The fitted band.
         """
-        x, y, quantile, *_ = self._calibrate(X, y, self.monotone)
-        below = sign_test(len(x), quantile, self.critical_value_)
-        above = sign_test(len(x), 1 - quantile, self.critical_value_)
+        sample = self._calibrate(X, y, sample_weight, self.monotone, "sign-test")
+        x, y = sample.observations()
+        tests = sign_tests(sample.counts, sample.quantile)
+        below, above = (test.at(self.critical_value_) for test in tests)
         self._increasing_ = increasing = self.monotone is not None
-        self._estimate_ = convex_fit(x, y, quantile, increasing)
-        self._vertices_ = upper_vertices(x, y, below, increasing, self.n_jobs)
-        is_empty = not passes(y > upper_at(self._vertices_, x, increasing), above)
+        with self._stage("Estimate") as stage:
+            self._estimate_ = convex_fit(x, y, sample.quantile, increasing, stage)
+        low, high = sample.y_range(self._estimate_)
+        with self._stage("First bound") as stage:
+            self._vertices_ = upper_vertices(x, high, below, increasing, stage)
+        is_empty = not passes(low > upper_at(self._vertices_, x, increasing), above)
         self.approximation_gap_ = 0.0
         if not is_empty:
-            self._corners_, self.approximation_gap_ = lower_corners(
-                x, y, self._vertices_, above, increasing, self.tol, self.n_jobs
-            )
+            with self._stage("Second bound") as stage:
+                self._corners_, self.approximation_gap_ = lower_corners(
+                    x, low, self._vertices_, above, increasing, self.tol, stage
+                )
         self._set_empty(
             is_empty,
             self._curve_name(self.shape, self.monotone),
             "Try another shape, or MonotoneMedianBand; ConvexityTest gives a P-value.",
         )
+        self._warn_if_uninformative(sample)
         return self
 
     def _mirrored_bounds(self, t: FloatArray) -> tuple[FloatArray, FloatArray]:

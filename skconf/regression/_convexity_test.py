@@ -5,17 +5,15 @@ from typing import Self
 import numpy as np
 from sklearn.utils import Tags
 
-from skconf._calibration import count_at_least, resolve_seed
-from skconf._sklearn import PROBABILITY, StrOptions
+from skconf._calibration import count_at_least, simulation_options
+from skconf._sklearn import COUNT, PROBABILITY, StrOptions
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
+from skconf.regression._estimates import convex_fit
+from skconf.regression._null import null_statistics
 from skconf.regression._sample import Sample, read_sample
-from skconf.regression._sign_test import (
-    LEAST_STATISTIC,
-    null_statistics,
-    sign_test,
-    statistic,
-)
+from skconf.regression._sign_test import LEAST_STATISTIC, sign_tests, statistic
+from skconf.regression._stage import Stage
 from skconf.regression._upper import upper_at, upper_vertices
 
 _PRECISION = 0.005
@@ -38,14 +36,15 @@ class ConvexityTest(BaseTest):
         Which quantile of y, given x, the curve is.
     significance_level : float, default=0.05
         The level behind ``reject_``.
-    n_simulations : int, default=20_000
-        The number of draws behind the P-value.
+    n_simulations : int, optional
+        The number of draws behind the P-value. By default 20,000, falling to 2,000 for
+        the largest samples.
     random_state : int, Generator, RandomState or None, default=0
-        Seeds the draws and the order of tied x.
+        Seeds the draws.
     n_jobs : int, optional
         The number of workers, as in joblib. It never changes the result.
     verbose : bool, default=False
-        Whether to show the progress of the simulation.
+        Whether to show the progress of each stage of the fit.
 
     Attributes
     ----------
@@ -86,6 +85,7 @@ class ConvexityTest(BaseTest):
         "shape": [StrOptions({"convex", "concave"})],
         "monotone": [StrOptions({"increasing", "decreasing"}), None],
         "quantile": [PROBABILITY],
+        "n_simulations": [COUNT, None],
     }
 
     def __init__(
@@ -95,7 +95,7 @@ class ConvexityTest(BaseTest):
         monotone: str | None = None,
         quantile: float = 0.5,
         significance_level: float = 0.05,
-        n_simulations: int = 20_000,
+        n_simulations: int | None = None,
         random_state: Seed = 0,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -109,7 +109,7 @@ class ConvexityTest(BaseTest):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Run the test.
 
         Parameters
@@ -119,6 +119,9 @@ class ConvexityTest(BaseTest):
             1,000,000 rows.
         y : array-like of shape (n_samples,)
             The responses, independent given X. They may be discrete.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many independent observations each row stands for: whole numbers, with
+            the results of repeated rows. At most 1,000,000 in all.
 
         Returns
         -------
@@ -126,17 +129,14 @@ class ConvexityTest(BaseTest):
             The fitted test.
         """
         self._start_fit(X)
-        seed = resolve_seed(self.random_state)
-        sample = read_sample(X, y, self.shape, self.monotone, self.quantile, seed)
-        draws = null_statistics(
-            len(sample.x),
-            self.quantile,
-            n_simulations=self.n_simulations,
-            seed=seed,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
+        sample = read_sample(
+            X, y, sample_weight, self.shape, self.monotone, self.quantile
         )
-        observed = _least_critical_value(sample, self.monotone is not None, self.n_jobs)
+        draws = null_statistics(
+            sample.counts, self.quantile, **simulation_options(self)
+        )
+        with Stage("Statistic", self.n_jobs, self.verbose) as stage:
+            observed = _least_critical_value(sample, self.monotone is not None, stage)
         hits = count_at_least(draws, observed)
         self._set_simulated_result(observed, hits, len(draws))
         return self
@@ -147,20 +147,23 @@ class ConvexityTest(BaseTest):
         return tags
 
 
-def _least_critical_value(
-    sample: Sample, increasing: bool, n_jobs: int | None
-) -> float:
+def _least_critical_value(sample: Sample, increasing: bool, stage: Stage) -> float:
     """Bisect for the critical value at which the upper bound stops being too low.
 
     The statistic of the points over the bound falls as the critical value rises, so
     the answer always lies between the two.
     """
-    x, y, quantile, *_ = sample
-    below, above = sign_test(len(x), quantile), sign_test(len(x), 1 - quantile)
+    x, y = sample.observations()
+    y_low = y_high = y
+    if any(sample.blur):
+        estimate = convex_fit(x, y, sample.quantile, increasing, stage)
+        y_low, y_high = sample.y_range(estimate)
+    below, above = sign_tests(sample.counts, sample.quantile)
     low, high, trial = LEAST_STATISTIC, np.inf, 0.0
     while high - low > _PRECISION:
-        vertices = upper_vertices(x, y, below.at(trial), increasing, n_jobs)
-        reached = statistic(y > upper_at(vertices, x, increasing), above, low)
+        vertices = upper_vertices(x, y_high, below.at(trial), increasing, stage)
+        marks = y_low > upper_at(vertices, x, increasing)
+        reached = statistic(marks, above.at(trial), low)
         low, high = max(low, min(trial, reached)), min(high, max(trial, reached))
         trial = (low + high) / 2
     return low

@@ -5,8 +5,9 @@ import heapq
 import numpy as np
 from scipy.linalg import lapack
 
-from skconf._typing import FloatArray
-from skconf.regression._sample import spread_of
+from skconf._typing import FloatArray, IntArray
+from skconf.regression._sample import is_new, spread_of
+from skconf.regression._stage import Stage
 
 _MAX_PIECES = 100
 _MAX_ITERATIONS = 200
@@ -14,33 +15,47 @@ _MAX_ITERATIONS = 200
 _GAP = 1e-10
 # How much of the way to the boundary a step may go.
 _STEP_SHARE = 0.9995
+_KNOTS_PER_REPORT = 50_000
 
 
-def increasing_fit(x: FloatArray, y: FloatArray, quantile: float) -> FloatArray:
+def increasing_fit(
+    x: FloatArray, y: FloatArray, weights: IntArray, quantile: float, stage: Stage
+) -> FloatArray:
     """The increasing curve of least pinball loss, as the two rows x and y.
 
     The least loss so far is convex in a cap on the last value. A heap holds its
     kinks, with the change of slope at each.
     """
-    knots, starts = np.unique(x, return_index=True)
-    kinks: list[list[float]] = []
-    best, values = [], (-y).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(x)], strict=True):
-        for value in values[start:stop]:
-            heapq.heappush(kinks, [value, 1.0])
-        rising = (1 - quantile) * (stop - start)
-        while len(kinks) > 1 and kinks[0][1] <= rising + 1e-9:
-            rising -= heapq.heappop(kinks)[1]
-        kinks[0][1] -= rising
-        best.append(-kinks[0][0])
-    return np.array([knots, np.minimum.accumulate(best[::-1])[::-1]])
+    is_last = np.roll(is_new(x), -1)
+    share_over = 1 - _within_reach(quantile, int(weights.sum()))
+    # Tuples of numbers, unlike lists, are soon left alone by the garbage collector.
+    kinks: list[tuple[float, float]] = []
+    best, rising = [], 0.0
+    for value, weight, ends_a_tie in zip(
+        (-y).tolist(), weights.tolist(), is_last.tolist(), strict=True
+    ):
+        heapq.heappush(kinks, (value, weight))
+        rising += share_over * weight
+        if ends_a_tie:
+            while len(kinks) > 1 and kinks[0][1] <= rising + 1e-9:
+                rising -= heapq.heappop(kinks)[1]
+            kinks[0], rising = (kinks[0][0], kinks[0][1] - rising), 0.0
+            best.append(-kinks[0][0])
+            if len(best) % _KNOTS_PER_REPORT == 1:
+                stage.advance()
+    return np.array([x[is_last], np.minimum.accumulate(best[::-1])[::-1]])
+
+
+def _within_reach(quantile: float, n: int) -> float:
+    """A quantile with the same fit: under 1 / n, the curve is below every point."""
+    return min(max(quantile, 0.5 / n), 1 - 0.5 / n)
 
 
 def convex_fit(
-    x: FloatArray, y: FloatArray, quantile: float, increasing: bool
+    x: FloatArray, y: FloatArray, quantile: float, increasing: bool, stage: Stage
 ) -> FloatArray:
     """The convex linear spline of least pinball loss, as the two rows x and y."""
-    knots = _knots(x)
+    knots, quantile = _knots(x), _within_reach(quantile, len(x))
     if len(knots) == 1:
         return np.array([knots, y[:1]])
     # Heights at the knots of a constant, and of a hinge at each knot but the last.
@@ -49,7 +64,7 @@ def convex_fit(
     centre, spread = np.median(y), spread_of(y)
     design = _Spline(x, knots, basis)
     free = 1 if increasing else 2
-    weights = _minimize_pinball(design, (y - centre) / spread, quantile, free)
+    weights = _minimize_pinball(design, (y - centre) / spread, quantile, free, stage)
     return np.array([knots, centre + spread * (basis @ weights)])
 
 
@@ -110,7 +125,7 @@ class _Spline:
 
 
 def _minimize_pinball(
-    design: _Spline, y: FloatArray, quantile: float, free: int
+    design: _Spline, y: FloatArray, quantile: float, free: int, stage: Stage
 ) -> FloatArray:
     """Weights, non-negative after the first `free`, by Mehrotra's interior method.
 
@@ -126,6 +141,7 @@ def _minimize_pinball(
     dual = np.repeat([quantile, 1 - quantile, 1.0], [n, n, size - free])
 
     for _ in range(_MAX_ITERATIONS):
+        stage.advance()
         products = primal * dual
         gap = products.mean()
         if gap < _GAP:

@@ -14,10 +14,13 @@ import numpy as np
 from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.regression._search import Staircase, climb_staircase, first_true
 from skconf.regression._sign_test import SignTest
+from skconf.regression._stage import Stage
 from skconf.regression._upper import EPSILON, upper_at
 
 # Up to this size, finding every corner is quicker than certifying a gap.
 ALWAYS_EXACT = 10_000
+# The width at this many points steers the search; that at all of them ends it.
+_STEERING_POINTS = 1000
 # The arm that is minus infinity everywhere.
 _NO_ARM = np.array([[-np.inf], [0.0], [-np.inf], [-np.inf]])
 
@@ -29,7 +32,7 @@ def lower_corners(
     test: SignTest,
     increasing: bool,
     tol: float,
-    n_jobs: int | None,
+    stage: Stage,
 ) -> tuple[FloatArray, float]:
     """The pairs of arms, in shape (2, 4, n_corners), and their certified gap.
 
@@ -56,12 +59,13 @@ def lower_corners(
         # A step that is not located is taken at the earliest cut it can have.
         return corners(np.concatenate([[0], stairs.cuts[:-1] + 1]), stairs.levels)
 
-    def gaps(stairs: Staircase, steps: IntArray) -> FloatArray:
+    def gaps(stairs: Staircase, steps: IntArray, stride: int = 1) -> FloatArray:
         # The corners found give a band inside the exact one. Both are finite at the
         # same x once every gap is.
-        lower = lower_at(corners(*stairs), x, upper)
-        finite = np.isfinite(lower) & np.isfinite(upper)
-        widths = upper[finite] - lower[finite]
+        high = upper[::stride]
+        low = lower_at(corners(*stairs), x[::stride], high)
+        finite = np.isfinite(low) & np.isfinite(high)
+        widths = high[finite] - low[finite]
         width = np.median(widths) if len(widths) else 0.0
         earliest, known = stairs.cuts[steps] + 1, stairs.cuts[steps + 1]
         partners = right_arms(stairs.levels[steps + 1])
@@ -69,11 +73,12 @@ def lower_corners(
         return drops / width if width > 0 else np.full(len(steps), np.inf)
 
     def matters(stairs: Staircase, steps: IntArray) -> BoolArray:
-        return gaps(stairs, steps) > tol
+        wide = gaps(stairs, steps, max(len(x) // _STEERING_POINTS, 1)) > tol
+        return wide if wide.any() else gaps(stairs, steps) > tol
 
     is_exact = tol == 0 or len(x) <= ALWAYS_EXACT
     stairs = climb_staircase(
-        ranks, keys, last, test, n_jobs, None if is_exact else matters
+        ranks, keys, last, test, stage, None if is_exact else matters
     )
     steps = stairs.steps()
     return outer(stairs), float(gaps(stairs, steps).max()) if len(steps) else 0.0

@@ -3,16 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from skconf._calibration import parallel_map
 from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.regression._sign_test import SignTest
-
-# Below this many points in all, workers cost more than they save.
-_WORK_WORTH_SHARING = 2 * 10**7
+from skconf.regression._stage import Stage
 
 
 class Staircase(NamedTuple):
@@ -32,7 +28,7 @@ def climb_staircase(
     keys: FloatArray,
     last_cut: int,
     test: SignTest,
-    n_jobs: int | None,
+    stage: Stage,
     matters: Callable[[Staircase, IntArray], BoolArray] | None = None,
 ) -> Staircase:
     """The highest passing level of the keys ranked above each cut from 0 to the last.
@@ -40,8 +36,10 @@ def climb_staircase(
     It bisects the cuts until every step is found, or every step that `matters`.
     """
     cuts = np.unique(np.array([0, last_cut], dtype=np.int64))
-    caps, witnesses = np.full(len(cuts), np.inf), np.zeros((len(cuts), 2), np.int64)
-    levels, witnesses = _levels_at(cuts, caps, witnesses, ranks, keys, test)
+    shared = ranks.astype(float), keys, test
+    floors, caps = np.full(len(cuts), -np.inf), np.full(len(cuts), np.inf)
+    guesses = np.zeros((len(cuts), 2), np.int64)
+    levels, witnesses = _levels_at(cuts, floors, caps, guesses, *shared)
     while True:
         stairs = Staircase(cuts, levels)
         steps = stairs.steps()
@@ -50,8 +48,8 @@ def climb_staircase(
         if len(steps) == 0:
             return stairs
         middles = (cuts[steps] + cuts[steps + 1]) // 2
-        rows = (middles, levels[steps + 1], witnesses[steps])
-        found, seen = share_rows(_levels_at, rows, (ranks, keys, test), n_jobs)
+        rows = (middles, levels[steps], levels[steps + 1], witnesses[steps])
+        found, seen = stage.share_rows(_levels_at, rows, shared)
         cuts, levels, witnesses = merge(
             steps, (cuts, middles), (levels, found), (witnesses, seen)
         )
@@ -59,37 +57,19 @@ def climb_staircase(
 
 def _levels_at(
     cuts: IntArray,
+    floors: FloatArray,
     caps: FloatArray,
     guesses: IntArray,
-    ranks: IntArray,
+    ranks: FloatArray,
     keys: FloatArray,
     test: SignTest,
 ) -> tuple[FloatArray, IntArray]:
-    from skconf.regression._levels import staircase_levels
+    from skconf.regression._levels import highest_points
 
-    witnesses = guesses.copy()
-    return staircase_levels(cuts, caps, witnesses, ranks, keys, test), witnesses
-
-
-def share_rows(
-    function: Callable[..., tuple[NDArray[Any], ...]],
-    rows: tuple[NDArray[Any], ...],
-    shared: tuple[Any, ...],
-    n_jobs: int | None,
-) -> tuple[NDArray[Any], ...]:
-    """``function(*rows, *shared)``, where each row costs a pass over shared[0].
-
-    Long work is cut into pieces, which also lets an interrupt through.
-    """
-    count = len(rows[0])
-    pieces = min(count, count * len(shared[0]) // _WORK_WORTH_SHARING)
-    if pieces == 0:
-        return function(*rows, *shared)
-    pieces = min(count, max(pieces, 2 * joblib.effective_n_jobs(n_jobs)))
-    parts = zip(*(np.array_split(row, pieces) for row in rows), strict=True)
-    tasks = [(*part, *shared) for part in parts]
-    results = parallel_map(function, tasks, n_jobs=n_jobs)
-    return tuple(np.concatenate(column) for column in zip(*results, strict=True))
+    points, witnesses = highest_points(
+        ranks, keys, test, guesses, cut=cuts, cap=caps, likely=(floors, caps)
+    )
+    return np.where(points < 0, caps, keys[points]), witnesses
 
 
 def merge(after: IntArray, *pairs: tuple[NDArray[Any], ...]) -> list[NDArray[Any]]:

@@ -9,15 +9,16 @@ import numpy as np
 from skconf._typing import FloatArray
 from skconf.regression._search import climb_staircase
 from skconf.regression._sign_test import SignTest
+from skconf.regression._stage import Stage
 
 
 def upper_steps(
-    x: FloatArray, y: FloatArray, test: SignTest, n_jobs: int | None
+    x: FloatArray, y: FloatArray, test: SignTest, stage: Stage
 ) -> FloatArray:
     """The right end and the height of each step, as two rows; x is sorted."""
     distinct, groups = np.unique(x, return_inverse=True)
     ranks = groups.astype(np.int64) + 1
-    cuts, levels = climb_staircase(ranks, y, len(distinct), test, n_jobs)
+    cuts, levels = climb_staircase(ranks, y, len(distinct), test, stage)
     # The last cut leaves no point to mark, so the last step is infinite both ways.
     return np.array([np.append(distinct, np.inf)[cuts], levels])
 

@@ -11,17 +11,20 @@ so rounding never decides on which side a collinear point lies.
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf.regression._sample import spread_of
-from skconf.regression._search import merge, share_rows
+from skconf.regression._sample import is_new, spread_of
+from skconf.regression._search import merge
 from skconf.regression._sign_test import SignTest, passes
+from skconf.regression._stage import Stage
 
 EPSILON = float(np.finfo(float).eps)
 # Heights that differ by less than this share of the spread of y count as equal.
 _NOISE = 2e-14
+# Up to this size, a search costs less than finding out whether it is needed.
+_ALWAYS_SEARCHED = 1000
 
 
 def upper_vertices(
-    x: FloatArray, y: FloatArray, test: SignTest, increasing: bool, n_jobs: int | None
+    x: FloatArray, y: FloatArray, test: SignTest, increasing: bool, stage: Stage
 ) -> FloatArray:
     """The vertices of the bound, as the two rows x and y; x is sorted."""
     if passes(np.ones(len(x), dtype=bool), test):
@@ -32,13 +35,13 @@ def upper_vertices(
     gaps = np.diff(x)
     steep = 4 * (np.ptp(y) + spread) / np.min(gaps[gaps > 0], initial=np.ptp(x) or 1)
     lines = np.array([[x[0], 0, 0 if increasing else -steep], [x[-1], 0, steep]])
-    guesses, hurdles = np.zeros((2, 2), np.int64), np.array([[0, -np.inf]] * 2)
-    lines, witnesses = _raised(lines, guesses, hurdles, x, y, spread, test)
+    guesses, moves = np.zeros((2, 2), np.int64), np.full(2, np.inf)
+    lines, witnesses = _raised(lines, guesses, moves, x, y, spread, test, True)
     # Beyond these a line can be as high as it likes, by being steep enough.
     start, stop = x[0] if increasing else lines[0, 0], lines[1, 0]
     if start > stop:
         return np.empty((2, 0))
-    lines = _refine(lines, witnesses, x, y, spread, test, n_jobs)
+    lines = _refine(lines, witnesses, x, y, spread, test, stage)
     return _vertices(lines, start, stop, centre, spread)
 
 
@@ -57,56 +60,95 @@ def _refine(
     y: FloatArray,
     spread: float,
     test: SignTest,
-    n_jobs: int | None,
+    stage: Stage,
 ) -> FloatArray:
     """Add lines between the given ones until their envelope lacks none."""
     from skconf.regression._lines import envelope, snap_slopes
 
-    distinct = np.unique(x + 1j * y)
-    points = np.array([distinct.real, distinct.imag])
+    distinct = is_new(x) | is_new(y)
+    points = x[distinct], y[distinct]
     noise, unit_slope = _NOISE * spread, spread / (np.ptp(x) or 1)
     # Whether lines may be missing between each line and the next.
     is_open = np.array([True, False])
+    # A line is placed by its neighbour's witness alone, which makes it a cap. Only if
+    # it comes to the top is it worth a search through all windows.
+    is_passing, moves = np.ones(2, bool), np.zeros(2)
+    shared, is_small = (x, y, spread, test), len(x) <= _ALWAYS_SEARCHED
     while True:
-        top, k = envelope(lines), is_open.nonzero()[0]
+        top = envelope(lines)
+        if len(k := top[~is_passing[top]]):
+            rows = lines[k], witnesses[k], moves[k]
+            lines[k], witnesses[k] = stage.share_rows(_raised, rows, (*shared, True))
+            is_passing[k] = True
+            continue
+
+        k = is_open.nonzero()[0]
         scales, centres = witnesses.T
         reach = x.take(
             [(centres - scales + 1)[k], (centres + scales - 1)[k + 1]], mode="clip"
         )
         after = top.searchsorted(k, side="right")
-        room, hurdles = _headroom(lines, k, reach, top[after - 1], top[after])
+        room = _headroom(lines, k, reach, top[after - 1], top[after])
         is_open[k] = wanted = room > noise
-        k, reach, hurdles = k[wanted], reach.compress(wanted, axis=1), hurdles[wanted]
+        k, reach = k[wanted], reach.compress(wanted, axis=1)
 
         low, high = lines[k, 2], lines[k + 1, 2]
-        slopes = _between(low, high, unit_slope)
-        snap_slopes(slopes, lines, k, reach, points, noise)
+        pairs = np.column_stack([lines[k], lines[k + 1], *reach])
+        slopes = snap_slopes(_between(low, high, unit_slope), pairs, *points, noise)
         is_open[k] = wanted = (low < slopes) & (slopes < high)
         k = k[wanted]
         if len(k) == 0:
             return lines
         trials = lines[k]
         trials[:, 2] = slopes[wanted]
-        rows = (trials, witnesses[k], hurdles[wanted])
-        found, seen = share_rows(_raised, rows, (x, y, spread, test), n_jobs)
-        lines, witnesses, is_open = merge(
-            k, (lines, found), (witnesses, seen), (is_open, is_open[k])
+        likely = ((slopes - low) * np.abs(reach[1] - reach[0]))[wanted]
+        rows = trials, witnesses[k], likely
+        found, seen = stage.share_rows(_raised, rows, (*shared, is_small))
+        lines, witnesses, moves, is_open, is_passing = merge(
+            k,
+            (lines, found),
+            (witnesses, seen),
+            (moves, likely),
+            (is_open, is_open[k]),
+            (is_passing, np.full(len(k), is_small)),
         )
 
 
 def _raised(
     lines: FloatArray,
     guesses: IntArray,
-    hurdles: FloatArray,
+    moves: FloatArray,
     x: FloatArray,
     y: FloatArray,
     spread: float,
     test: SignTest,
+    search: bool,
 ) -> tuple[FloatArray, IntArray]:
-    from skconf.regression._lines import raise_lines
+    """Move each line to the highest passing one of its slope, through a data point.
 
-    lines, witnesses = lines.copy(), guesses.copy()
-    raise_lines(lines, witnesses, hurdles, x, y, spread, test)
+    Without `search` it need only pass its guessed witness. `moves` says how far each
+    line is likely to go.
+    """
+    from skconf.regression._levels import highest_points
+
+    lines, witnesses, k = lines.copy(), guesses.copy(), np.arange(len(lines))
+    # Far from the origin a steep slope drowns y. Then start again from nearby.
+    for _ in range(4):
+        origin, height, slope = lines[k].T
+        points, witnesses[k] = highest_points(
+            x,
+            y,
+            test,
+            witnesses[k],
+            origin=origin,
+            slope=slope,
+            search=search,
+            likely=(height - moves[k], height + moves[k]),
+        )
+        lines[k, 0], lines[k, 1] = x[points], y[points]
+        k = k[np.abs(slope * (x[points] - origin)) > 16 * (np.abs(y[points]) + spread)]
+        if len(k) == 0:
+            break
     return lines, witnesses
 
 
@@ -116,8 +158,8 @@ def _height(lines: FloatArray, t: FloatArray) -> FloatArray:
 
 def _headroom(
     lines: FloatArray, k: IntArray, reach: FloatArray, left: IntArray, right: IntArray
-) -> tuple[FloatArray, FloatArray]:
-    """How far, and where, a line between rows k and k + 1 can clear the envelope.
+) -> FloatArray:
+    """How far a line between rows k and k + 1 can clear the envelope.
 
     It is capped by the chord from line k at reach[0] to line k + 1 at reach[1], which
     clears the envelope most where its lines `left` and `right` cross.
@@ -131,8 +173,7 @@ def _headroom(
     at_p = _height(lines[k], p) - _height(flat, p)
     at_q = _height(lines[k + 1], q) - _height(flat, q)
     length = np.where((to_p > 0) & (to_q > 0), to_p + to_q, np.inf)
-    crossing = np.column_stack([p + to_p, _height(flat, p + to_p)])
-    return (to_q * at_p + to_p * at_q) / length, crossing
+    return (to_q * at_p + to_p * at_q) / length
 
 
 def _between(low: FloatArray, high: FloatArray, unit: float) -> FloatArray:

@@ -1,51 +1,74 @@
 """Dümbgen's definitions, taken literally. Geometry is exact, in fractions."""
 
-import functools
 import itertools
 import math
 from fractions import Fraction
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy import stats
+from scipy.optimize import brentq, linprog, minimize_scalar
 
 
-@functools.lru_cache(maxsize=4)
-def _kernels(n):
-    """Every normalised triangular kernel, and its penalty."""
-    rows, penalties = [], []
-    offsets = np.subtract.outer(np.arange(n), np.arange(n))
-    for d in range(1, (n + 1) // 2 + 1):
-        norm = math.sqrt(sum((1 - abs(i) / d) ** 2 for i in range(1 - d, d)))
-        rows.append(np.maximum(1 - np.abs(offsets) / d, 0) / norm)
-        penalties += [math.sqrt(2 * math.log(math.e * n / (2 * d - 1)))] * n
-    return np.vstack(rows), np.array(penalties)
+def _penalty(n, d):
+    return math.sqrt(2 * math.log(math.e * n / (2 * d - 1)))
 
 
-def statistic(marks, probability):
-    """T_o of the standardised marks."""
-    kernels, penalties = _kernels(len(marks))
-    signs = np.asarray(marks, dtype=float) - probability
-    signs /= math.sqrt(probability * (1 - probability))
-    return float(np.max(kernels @ signs - penalties))
+class SignTest:
+    """T_o at sorted x, where tied points have the mean of their marks.
+
+    `deviations` replaces the standard deviation at each scale, from d = 1 on.
+    """
+
+    def __init__(self, x, probability, kappa=0.0, deviations=None):
+        n, rows, self.penalties = len(x), [], []
+        offsets = np.subtract.outer(np.arange(n), np.arange(n))
+        for d in range(1, (n + 1) // 2 + 1):
+            squares = sum((d - abs(i)) ** 2 for i in range(1 - d, d))
+            norm = math.sqrt(probability * (1 - probability) * squares)
+            norm = norm if deviations is None else deviations[d - 1]
+            rows.append(np.maximum(d - np.abs(offsets), 0) / norm)
+            self.penalties += [_penalty(n, d)] * n
+        is_tied = np.equal.outer(x, x)
+        self.kernels = np.vstack(rows) @ (is_tied / is_tied.sum(axis=0))
+        self.penalties = np.array(self.penalties)
+        self.probability, self.kappa = probability, kappa
+
+    def statistic(self, marks):
+        centred = np.asarray(marks, dtype=float) - self.probability
+        return float(np.max(self.kernels @ centred - self.penalties))
+
+    def passes(self, marks):
+        return self.statistic(marks) <= self.kappa + 1e-9
 
 
-def statistic_by_recursion(marks, probability):
+def statistic_by_recursion(marks, probability, deviations):
     """The same in O(n^2), by the running sums of his section 3.3."""
-    n = len(marks)
-    signs = (marks - probability) / math.sqrt(probability * (1 - probability))
+    n, signs = len(marks), marks - probability
     padded, box, triangle, worst = np.pad(signs, n), signs, signs, -np.inf
     for d in range(1, (n + 1) // 2 + 1):
-        penalty = math.sqrt(2 * math.log(math.e * n / (2 * d - 1)))
-        worst = max(
-            worst, triangle.max() / math.sqrt((2 * d * d + 1) * d / 3) - penalty
-        )
+        worst = max(worst, triangle.max() / deviations[d - 1] - _penalty(n, d))
         box = box + padded[n - d : 2 * n - d] + padded[n + d : 2 * n + d]
         triangle = triangle + box
     return worst
 
 
-def passes(marks, probability, kappa):
-    return statistic(marks, probability) <= kappa + 1e-9
+def chernoff_deviation(n, d, probability):
+    """The surplus whose Chernoff bound is a normal z's, over z = penalty + 1.2."""
+    weights = 1 - np.abs(np.arange(1 - d, d)) / d
+
+    def score(surplus):
+        def exponent(tilt):
+            terms = np.logaddexp(
+                math.log(1 - probability), math.log(probability) + tilt * weights
+            )
+            return terms.sum() - tilt * (probability * d + surplus / d)
+
+        return math.sqrt(-2 * minimize_scalar(exponent, bounds=(0, 1e4)).fun)
+
+    z, most = _penalty(n, d) + 1.2, (1 - probability) * d**2
+    if score(most) <= z:
+        return most / score(most)
+    return brentq(lambda surplus: score(surplus) - z, most / 1000, most) / z
 
 
 def _on_hull(points, x):
@@ -62,9 +85,9 @@ def _on_hull(points, x):
 class ConvexBand:
     """Equations (3) and (4), for x in ascending order."""
 
-    def __init__(self, x, y, kappa, quantile=0.5, increasing=False):
+    def __init__(self, x, y, below, above, increasing=False):
         self.points = [(Fraction(a), Fraction(b)) for a, b in zip(x, y, strict=True)]
-        self.kappa, self.quantile, self.increasing = kappa, quantile, increasing
+        self.above, self.increasing = above, increasing
         lines = {
             ((yb - ya) / (b - a), ya - a * (yb - ya) / (b - a))
             for (a, ya), (b, yb) in itertools.combinations(self.points, 2)
@@ -74,7 +97,7 @@ class ConvexBand:
             (slope, height)
             for slope, height in lines
             if (slope >= 0 or not increasing)
-            and self._passes_below([y < height + slope * x for x, y in self.points])
+            and below.passes([y < height + slope * x for x, y in self.points])
         ]
         # The degenerate lines: infinite on one side of a point, and in the limit of
         # ever higher points, at the point too.
@@ -83,18 +106,15 @@ class ConvexBand:
             (side, a, height)
             for side in ([1] if increasing else [-1, 1])
             for a, height in set(self.points) | tops
-            if self._passes_below(
+            if below.passes(
                 [y < height if x == a else side * (x - a) > 0 for x, y in self.points]
             )
         ]
-        self.unbounded = self._passes_below([True] * len(x))
+        self.unbounded = below.passes([True] * len(x))
         self.vertices = self._vertices()
         self.at_data = [self.upper(x) for x, _ in self.points]
         over = [y > u for (_, y), u in zip(self.points, self.at_data, strict=True)]
-        self.is_empty = not passes(over, 1 - quantile, kappa)
-
-    def _passes_below(self, marks):
-        return passes(marks, self.quantile, self.kappa)
+        self.is_empty = not above.passes(over)
 
     def upper(self, t):
         t = Fraction(t)
@@ -141,7 +161,7 @@ class ConvexBand:
                 y > self._largest_curve(t, z, x, upper)
                 for (x, y), upper in zip(self.points, self.at_data, strict=True)
             ]
-            return passes(marks, 1 - self.quantile, self.kappa)
+            return self.above.passes(marks)
 
         # A sign can change only where a chord to a vertex meets a point.
         heights = {y for _, y in self.points} | {
@@ -162,17 +182,52 @@ class ConvexBand:
         return np.array([(self.lower(t), self.upper(t)) for t in queries], float).T
 
 
-def increasing_bounds(x, y, kappa, quantile, queries):
+def increasing_bounds(x, y, below, above, queries):
     """The extreme step functions that pass."""
     levels = [-np.inf, *np.unique(y), np.inf]
     lower = [
-        min(z for z in levels if passes((x <= t) & (y > z), 1 - quantile, kappa))
-        for t in queries
+        min(z for z in levels if above.passes((x <= t) & (y > z))) for t in queries
     ]
     upper = [
-        max(z for z in levels if passes((x >= t) & (y < z), quantile, kappa))
-        for t in queries
+        max(z for z in levels if below.passes((x >= t) & (y < z))) for t in queries
     ]
+    return np.array([lower, upper])
+
+
+class IntervalTest:
+    """Binomial tails in the closed intervals of x from `lefts` to `rights`."""
+
+    def __init__(self, x, lefts, rights, probability, kappa=0.0):
+        self.members = (lefts[:, np.newaxis] <= x) & (x <= rights[:, np.newaxis])
+        self.sizes, self.kappa = self.members.sum(axis=1), kappa
+        counts = np.arange(len(x) + 1)
+        tails = stats.binom.sf(counts - 1, self.sizes[:, np.newaxis], probability)
+        self.scores = np.log(self.sizes[:, np.newaxis] / len(x) / tails.clip(1e-300))
+
+    def statistic(self, marks):
+        held = (self.members & marks).sum(axis=1)
+        return self.scores[np.arange(len(held)), held].max()
+
+    def highest_level(self, k, y):
+        """The highest level line at which interval k passes, marking the y under it."""
+        most = np.count_nonzero(self.scores[k, 1:] <= self.kappa + 1e-7)
+        return [*np.sort(y[self.members[k]]), np.inf][min(most, self.sizes[k])]
+
+
+def interval_bounds(x, y, below, above, queries):
+    """An interval bounds the curve above up to its left end, below from its right."""
+    rows = [
+        (
+            x[held].min(),
+            x[held].max(),
+            -above.highest_level(k, -y),
+            below.highest_level(k, y),
+        )
+        for k, held in enumerate(below.members)
+    ]
+    left, right, floors, caps = np.array(rows).T
+    lower = [floors[right <= t].max(initial=-np.inf) for t in queries]
+    upper = [caps[left >= t].min(initial=np.inf) for t in queries]
     return np.array([lower, upper])
 
 

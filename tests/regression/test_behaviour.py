@@ -1,14 +1,16 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-from sklearn import config_context
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+from sklearn import clone, config_context
 from sklearn.metrics import mean_pinball_loss
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_convex_curve
-from skconf.exceptions import ShapeRejectedWarning
+from skconf.exceptions import ShapeRejectedWarning, VacuousBoundWarning
 from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
 from tests.support import assert_covers, r_dataset
 
@@ -52,7 +54,6 @@ def test_engel_curve_is_narrower_when_concave():
 
 def test_mirrored_shapes_give_mirrored_bands():
     x, y = rising_counts()
-    x += np.linspace(0, 0.5, 300)
     band = fit(ConvexMedianBand, x, y, monotone="increasing", quantile=0.25)
     lower, upper = band.predict_bounds(QUERIES)
     for x_sign, y_sign, shape, monotone in [
@@ -171,7 +172,8 @@ def test_convexity_test_reads_direction_and_quantile():
 @pytest.mark.parametrize("estimator", BANDS)
 @pytest.mark.parametrize("n", [1, 2, 3, 5])
 def test_a_handful_of_points_gives_an_infinite_band(estimator, n):
-    band = fit(estimator, np.arange(n), np.arange(n) ** 2)
+    with pytest.warns(VacuousBoundWarning, match=f"n = {n} is too few"):
+        band = fit(estimator, np.arange(n), np.arange(n) ** 2)
     lower, upper = band.predict_bounds(QUERIES)
     assert np.all((lower == -np.inf) & (upper == np.inf))
     assert_allclose(band.predict(np.arange(n)), np.arange(n) ** 2, atol=1e-6)
@@ -240,6 +242,103 @@ def test_plot_takes_its_labels_and_dates_from_the_data():
     assert display.x[0] == pd.Timestamp("2024-01-01")
 
 
-def test_progress_bar(capsys):
-    fit(ConvexMedianBand, *rising_counts(), verbose=True, random_state=12345)
-    assert "Simulating" in capsys.readouterr().err
+@pytest.mark.parametrize(
+    ("estimator", "stages"),
+    [
+        (ConvexMedianBand, ["Estimate", "First bound", "Second bound"]),
+        (MonotoneMedianBand, ["Estimate", "Bounds"]),
+        (ConvexityTest, ["Statistic"]),
+    ],
+)
+def test_progress_is_shown_for_every_stage(estimator, stages, capsys):
+    fit(estimator, *rising_counts(), verbose=True, random_state=1234 + len(stages))
+    shown = capsys.readouterr().err
+    for stage in ["Simulating", *stages]:
+        assert re.search(f"{stage}: +[1-9]", shown)
+
+
+@pytest.mark.parametrize("quantile", [0.05, 0.95])
+@pytest.mark.parametrize(
+    ("estimator", "share"), [(ConvexMedianBand, 0.5), (MonotoneMedianBand, 0.8)]
+)
+def test_outer_quantiles_have_finite_bands(estimator, share, quantile):
+    x = np.linspace(0, 1, 1000)
+    y = x**2 + np.random.default_rng(0).normal(size=1000)
+    bounds = estimator(quantile=quantile).fit(x, y).predict_bounds(x)
+    assert np.isfinite(bounds).all(axis=0).mean() >= share
+
+
+@pytest.mark.parametrize("quantile", [1e-300, 1e-20, 1e-7, 1 - 1e-16])
+@pytest.mark.parametrize("shape", ["convex", "concave", "increasing", "decreasing"])
+def test_extreme_quantile_gives_the_curve_that_touches_the_data(quantile, shape):
+    x, y = rising_counts()
+    estimator = ConvexMedianBand if shape.startswith("con") else MonotoneMedianBand
+    with pytest.warns(VacuousBoundWarning, match="quantile nearer 0.5"):
+        band = fit(estimator, x, y, shape, quantile=quantile)
+    side = 1 if quantile < 0.5 else -1
+    assert_allclose(np.min(side * (y - band.predict(x))), 0, atol=1e-5)
+    lower, upper = band.predict_bounds(x)
+    assert np.all(lower == -np.inf) if side > 0 else np.all(upper == np.inf)
+
+
+@pytest.mark.parametrize("estimator", BANDS)
+@pytest.mark.parametrize("codes", [(0, 1), (1, 2), (False, True)])
+def test_two_valued_y_points_to_the_probability_band(estimator, codes):
+    pima = r_dataset("MASS", "Pima.te")
+    y = np.where(pima["type"] == "Yes", codes[1], codes[0])
+    with pytest.warns(VacuousBoundWarning, match="MonotoneProbabilityBand"):
+        fit(estimator, pima["glu"], y)
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        ConvexMedianBand(quantile=0.3),
+        MonotoneMedianBand(quantile=0.3),
+        MonotoneMedianBand(method="sign-test"),
+        ConvexityTest("concave"),
+    ],
+)
+def test_counts_give_exactly_the_results_of_repeated_rows(estimator):
+    x, y = rising_counts()
+    counts = np.random.default_rng(1).integers(0, 4, 300) * (x != 19)
+    estimator = clone(estimator).set_params(n_simulations=500)
+    expected = vars(clone(estimator).fit(x.repeat(counts), y.repeat(counts)))
+    assert_equal(vars(clone(estimator).fit(x, y, sample_weight=counts)), expected)
+    with config_context(enable_metadata_routing=True):
+        pipe = make_pipeline(clone(estimator).set_fit_request(sample_weight=True))
+        fitted = vars(pipe.fit(x[:, np.newaxis], y, sample_weight=counts)[-1])
+    assert_equal({name: fitted[name] for name in expected}, expected)
+
+
+@pytest.mark.parametrize("estimator", [*BANDS, ConvexityTest])
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [
+        ([1, 2, -1], "negative"),
+        ([1, 2, 0.5], "fractional"),
+        ([0, 5, 0], "X is constant"),
+        ([1, 10**9, 1], "past the limit of 1,000,000"),
+    ],
+)
+def test_bad_counts_are_named(estimator, counts, message):
+    with pytest.raises(ValueError, match=message):
+        estimator().fit([1, 2, 3], [1, 2, 3], sample_weight=counts)
+
+
+@pytest.mark.parametrize("shape", ["convex", "concave"])
+@pytest.mark.parametrize(("step", "origin"), [(0.1, 0), (1 / 3, 0), (np.pi / 7, -40)])
+@pytest.mark.parametrize("short", ["x", "y", "xy"])
+def test_a_straight_line_in_float32_behaves_as_in_float64(shape, step, origin, short):
+    rng = np.random.default_rng(0)
+    k = rng.integers(1, 11, 1000)
+    x, line = origin + step * k, step * k / 7 - origin
+    y = line + step * rng.choice([-1, 0, 1], 1000, p=[0.15, 0.7, 0.15])
+    x32 = x.astype(np.float32) if "x" in short else x
+    y32 = y.astype(np.float32) if "y" in short else y
+    expected = fit(ConvexityTest, x, y, shape).pvalue_
+    assert fit(ConvexityTest, x32, y32, shape).pvalue_ == expected > 0.5
+    bounds = fit(ConvexMedianBand, x32, y32, shape).predict_bounds(x32)
+    assert np.all((bounds.lower <= line) & (line <= bounds.upper))
+    expected = fit(ConvexMedianBand, x, y, shape).predict_bounds(x)
+    assert_allclose(bounds, expected, atol=1e-4)

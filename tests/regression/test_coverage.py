@@ -1,16 +1,18 @@
 """Levels on a straight line, which lies on the edge of every shape."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
-from skconf.regression._sample import read_sample
-from skconf.regression._sign_test import passes, sign_test
+from skconf.regression._sign_test import passes, sign_tests
 from tests.support import assert_covers, assert_holds_level
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::skconf.exceptions.ShapeRejectedWarning"
+    "ignore::skconf.exceptions.ShapeRejectedWarning",
+    "ignore::skconf.exceptions.VacuousBoundWarning",
 )
 
 EVEN, GROUPS = np.linspace(0, 1, 120), np.repeat(np.linspace(0, 1, 4), 30)
@@ -39,26 +41,74 @@ def test_band_covers_a_level_line(estimator, case):
     assert_covers(hits, 60, 0.8)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_true_curve_passes_at_its_level_with_sorted_ties_for_each_seed(seed):
-    # A shuffle set by the seed alone holds the level only on average over seeds.
-    x, rng = np.repeat(np.arange(8.0), 60), np.random.default_rng(0)
-    kappa = MonotoneMedianBand(n_simulations=4000).fit(x, x).critical_value_
-    test, hits = sign_test(480, 0.5, kappa)._replace(two_sided=True), 0
-    for _ in range(200):
-        y = 100 * x + np.sort(rng.normal(size=(8, 60))).ravel()
-        sample = read_sample(x, y, "convex", None, 0.5, seed)
-        hits += passes(sample.y < 100 * sample.x, test)
-    assert_covers(hits, 200, 0.95)
+def every_outcome(counts, quantile):
+    """x, y and the chance, for each number of points under 0 at each x.
+
+    The points are all but on the line, the case in which a band has least to spare.
+    """
+    x = np.repeat(np.arange(len(counts)), counts)
+    places = np.concatenate([np.arange(count) for count in counts])
+    for under in itertools.product(*(range(count + 1) for count in counts)):
+        y = np.where(places < np.repeat(under, counts), -1.0, 1.0)
+        yield x, y, stats.binom.pmf(under, counts, quantile).prod()
 
 
-def test_an_outlier_does_not_freeze_the_order_of_ties():
-    x, rng, orders = np.repeat([0.0, 1.0], 30), np.random.default_rng(0), set()
-    for _ in range(50):
-        y = np.append(999_999, rng.normal(size=59))
-        sample = read_sample(x, y, "convex", None, 0.5, seed=0)
-        orders.add(tuple(np.argsort(sample.y[30:])))
-    assert len(orders) == 50
+@pytest.mark.parametrize(
+    ("counts", "quantile"),
+    [((6, 10), 0.5), ((8, 8), 0.5), ((5, 5, 5), 0.5), ((1, 9, 2), 0.5), ((12, 7), 0.2)],
+)
+@pytest.mark.parametrize(
+    "band",
+    [ConvexMedianBand(), MonotoneMedianBand(), MonotoneMedianBand(method="sign-test")],
+)
+def test_level_holds_over_every_outcome_of_a_tied_design(band, counts, quantile):
+    covered = 0.0
+    for x, y, chance in every_outcome(counts, quantile):
+        lower, upper = band.set_params(quantile=quantile).fit(x, y).predict_bounds(x)
+        covered += chance * np.all((lower <= 0) & (upper >= 0))
+    assert 0.95 <= covered < 0.999
+
+
+@pytest.mark.parametrize("counts", [(12, 10)])
+def test_convexity_test_holds_its_level_over_every_outcome(counts):
+    test = ConvexityTest(monotone="increasing", n_simulations=2000)
+    outcomes = [(test.fit(x, y).pvalue_, p) for x, y, p in every_outcome(counts, 0.5)]
+    pvalues, chances = np.array(outcomes).T
+    assert pvalues.min() < 0.05
+    for level in (0.01, 0.05, 0.2, 0.5):
+        assert chances[pvalues <= level].sum() <= level
+
+
+@pytest.mark.parametrize("quantile", [0.01, 0.05, 0.5, 0.8, 0.99])
+@pytest.mark.parametrize("distinct", [600, 25])
+def test_true_curve_passes_the_sign_test_at_its_level(quantile, distinct):
+    x, rng = np.arange(600) ** 2 * distinct // 600**2, np.random.default_rng(0)
+    band = ConvexMedianBand(quantile=quantile, confidence_level=0.9, n_simulations=4000)
+    kappa = band.fit(x, x).critical_value_
+    tests = sign_tests(np.unique(x, return_counts=True)[1], quantile)
+    below, above = (test.at(kappa) for test in tests)
+    samples = rng.random((2000, 600)) < quantile
+    hits = sum(passes(marks, below) and passes(~marks, above) for marks in samples)
+    assert_covers(hits, 2000, 0.9)
+    assert hits < 0.94 * 2000
+
+
+@pytest.mark.parametrize("quantile", [0.01, 0.5, 0.95])
+def test_monotone_band_covers_a_table_of_a_billion_counts_at_its_level(quantile):
+    rng = np.random.default_rng(0)
+    counts = np.ceil(10 ** rng.uniform(0, 8.4, 30)).astype(int)
+    x, y = np.tile(np.arange(30), 2), np.repeat([-1, 1], 30)
+    band = MonotoneMedianBand(
+        quantile=quantile, confidence_level=0.6, n_simulations=2000
+    )
+    hits = 0
+    for under in rng.binomial(counts, quantile, (100, 30)):
+        lower, upper = band.fit(x, y, np.append(under, counts - under)).predict_bounds(
+            x
+        )
+        hits += np.all((lower <= 0) & (upper >= 0))
+    assert_covers(hits, 100, 0.6)
+    assert hits < 80
 
 
 def test_convexity_test_holds_its_level():

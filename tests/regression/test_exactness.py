@@ -4,17 +4,27 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skconf.regression import ConvexMedianBand, MonotoneMedianBand, _lower, _search
+from skconf.regression import (
+    ConvexMedianBand,
+    MonotoneMedianBand,
+    _lower,
+    _stage,
+    _upper,
+)
+from skconf.regression._interval_test import lay_intervals
+from skconf.regression._sign_test import sign_tests
 from tests.regression import naive
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::skconf.exceptions.ShapeRejectedWarning"
+    "ignore::skconf.exceptions.ShapeRejectedWarning",
+    "ignore::skconf.exceptions.VacuousBoundWarning",
 )
 
 DESIGNS = {
     "uniform": lambda rng, n: rng.uniform(0, 8, n),
     "regular": lambda rng, n: np.arange(n) / 4,
     "tied": lambda rng, n: rng.integers(0, rng.integers(2, 9), n).astype(float),
+    "partly tied": lambda rng, n: np.round(rng.exponential(3, n), 0 + (n > 100)) / 2,
     "skewed": lambda rng, n: rng.lognormal(0, 2, n),
 }
 RESPONSES = {
@@ -42,6 +52,22 @@ def random_case(design, response, n, seed):
     return x, RESPONSES[response](rng, x, curve), queries, options
 
 
+def literal_problem(band, x, y):
+    """The points in order, and the twins of the band's tests under and over a curve."""
+    x, y = x[x.argsort()], y[x.argsort()]
+    distinct, counts = np.unique(x, return_counts=True)
+    kappa, chances = band.critical_value_, (band.quantile, 1 - band.quantile)
+    if getattr(band, "method", None) == "intervals":
+        start, stop, *_ = lay_intervals(counts)
+        ends = distinct[start], distinct[stop - 1]
+        return x, y, *(naive.IntervalTest(x, *ends, p, kappa) for p in chances)
+    tests = [
+        naive.SignTest(x, p, kappa, None if p == 0.5 else test.scales[1:, 1])
+        for p, test in zip(chances, sign_tests(counts, band.quantile), strict=True)
+    ]
+    return x, y, *tests
+
+
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("response", RESPONSES)
 def test_convex_band_equals_equations_3_and_4(design, response):
@@ -49,9 +75,10 @@ def test_convex_band_equals_equations_3_and_4(design, response):
     for seed, monotone in enumerate([None, "increasing"]):
         x, y, queries, options = random_case(design, response, 30, seed)
         band = ConvexMedianBand(monotone=monotone, tol=0, **options).fit(x, y)
-        literal = naive.ConvexBand(
-            band._x_, band._y_, band.critical_value_, band.quantile, bool(monotone)
-        )
+        literal = naive.ConvexBand(*literal_problem(band, x, y), bool(monotone))
+        if literal.is_empty and response == "rounded line":
+            # In fractions, rounding has moved these points off their line.
+            continue
         assert band.is_empty_ == literal.is_empty
         if not band.is_empty_:
             bounds, expected = band.predict_bounds(queries), literal.bounds(queries)
@@ -68,22 +95,26 @@ def test_empty_set_agrees_with_the_definition():
     outcomes = []
     for level in (0.05, 0.999):
         band = ConvexMedianBand(confidence_level=level, n_simulations=200).fit(x, y)
-        assert band.is_empty_ == naive.ConvexBand(x, y, band.critical_value_).is_empty
+        assert band.is_empty_ == naive.ConvexBand(*literal_problem(band, x, y)).is_empty
         outcomes.append(band.is_empty_)
     assert outcomes == [True, False]
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("response", RESPONSES)
-def test_monotone_band_equals_the_extreme_step_functions(design, response):
+@pytest.mark.parametrize(
+    ("method", "twin"),
+    [("intervals", naive.interval_bounds), ("sign-test", naive.increasing_bounds)],
+)
+def test_monotone_band_equals_the_extreme_step_functions(
+    design, response, method, twin
+):
     fitted = 0
     for seed in range(4):
         x, y, queries, options = random_case(design, response, 50, seed)
-        band = MonotoneMedianBand(**options).fit(x, y)
+        band = MonotoneMedianBand(method=method, **options).fit(x, y)
         if not band.is_empty_:
-            expected = naive.increasing_bounds(
-                band._x_, band._y_, band.critical_value_, band.quantile, queries
-            )
+            expected = twin(*literal_problem(band, x, y), queries)
             assert_array_equal(band.predict_bounds(queries), expected)
             fitted += 1
     assert fitted > 0
@@ -114,15 +145,32 @@ def test_tol_contains_the_exact_band_and_keeps_its_gap(design, monkeypatch):
             assert excess.max() <= band.approximation_gap_ * typical + 1e-12
             assert band.approximation_gap_ <= tol
             gaps.append(excess.max() / typical)
-    assert design == "tied" or max(gaps) > 0.01
+    assert "tied" in design or max(gaps) > 0.01
 
 
-@pytest.mark.parametrize("band", [ConvexMedianBand, MonotoneMedianBand])
+@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("response", ["Cauchy", "integer", "rounded line"])
+def test_shortcuts_for_large_samples_change_nothing(design, response, monkeypatch):
+    from skconf.regression import _lines
+
+    x, y, _, _ = random_case(design, response, 400, 0)
+    band = ConvexMedianBand(confidence_level=0.99, n_simulations=500)
+    expected = band.fit(x, y).predict_bounds(x)
+    monkeypatch.setattr(_upper, "_ALWAYS_SEARCHED", 0)
+    monkeypatch.setattr(_lines, "_LOOKS_PER_SIFT", 0)
+    monkeypatch.setattr(_lines, "_LEAST_GROUP", 3)
+    assert np.isfinite(expected).any()
+    assert_allclose(band.fit(x, y).predict_bounds(x), expected, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "band", [ConvexMedianBand(), MonotoneMedianBand(method="sign-test")]
+)
 def test_sharing_the_work_changes_nothing(band, monkeypatch):
     x, y, queries, _ = random_case("uniform", "collinear", 200, 0)
     y += np.random.default_rng(0).normal(size=200)
-    expected = band(n_simulations=500).fit(x, y).predict_bounds(queries)
-    monkeypatch.setattr(_search, "_WORK_WORTH_SHARING", 2000)
-    shared = band(n_simulations=500, n_jobs=2).fit(x, y).predict_bounds(queries)
+    expected = band.set_params(n_simulations=500).fit(x, y).predict_bounds(queries)
+    monkeypatch.setattr(_stage, "_WORK_WORTH_SHARING", 2000)
+    shared = band.set_params(n_jobs=2).fit(x, y).predict_bounds(queries)
     assert np.isfinite(expected).any()
     assert_array_equal(shared, expected)
