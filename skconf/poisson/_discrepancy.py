@@ -12,6 +12,7 @@ import numpy as np
 from skconf._typing import FloatArray, IntArray
 
 _UNREACHABLE = 2**62
+_BOXES_AT_A_TIME = 200_000_000
 
 
 class Grid(NamedTuple):
@@ -73,10 +74,11 @@ def _search(ranks: IntArray, orders: list[IntArray], target: int | None) -> IntA
     # them, the larger the boxes that can be ruled out whole.
     spacing = math.ceil(max(0.45 * math.sqrt(n), 1.3 * floor / n - 0.35 * math.sqrt(n)))
     # A first look at a few single corners gives the full search a value to beat.
-    grids = (
+    whole = (
         _make_grid(ranks, at_most, 2 * spacing, corners_only=True),
         _make_grid(ranks, at_most, spacing, corners_only=False),
     )
+    grids = [part for grid in whole for part in _in_parts(grid)]
     by_place = [np.argsort(axis) for axis in ranks[:2]]
     results = []
     for times in orders:
@@ -91,6 +93,13 @@ def _search(ranks: IntArray, orders: list[IntArray], target: int | None) -> IntA
                 best = scan(events, at_most, *grid, best, enough)
         results.append(best)
     return np.array(results, dtype=np.int64)
+
+
+def _in_parts(grid: Grid) -> list[Grid]:
+    """The grid cut along time, so that no one scan holds up Ctrl-C."""
+    n_parts = 1 + math.prod(edges.shape[1] for edges in grid.edges) // _BOXES_AT_A_TIME
+    spans = np.array_split(grid.edges[2], n_parts, axis=1)
+    return [grid._replace(edges=(*grid.edges[:2], span.copy())) for span in spans]
 
 
 def _make_grid(
