@@ -1,4 +1,5 @@
 import os
+import threading
 
 import joblib
 import numpy as np
@@ -154,3 +155,18 @@ def test_simulated_pvalue(hits):
 
 def test_ties_with_the_observed_value_count():
     assert count_at_least(np.array([0.3, 0.2, 0.4]), 0.1 + 0.2) == 2
+
+
+def test_parallel_config_sets_the_number_of_workers():
+    def threads(rng, size):
+        return np.full(size, threading.get_ident())
+
+    with joblib.parallel_config(n_jobs=2):
+        assert threading.get_ident() not in run(threads, cache=False)
+        assert set(run(threads, cache=False, n_jobs=1)) == {threading.get_ident()}
+
+
+def test_endless_draws_are_refused_unless_they_may_stop():
+    with pytest.raises(ValueError, match="n_simulations=1,000,000,000 is past"):
+        run(n_simulations=10**9)
+    assert len(run(n_simulations=10**15, stop=lambda draws: len(draws) > 600)) == 1000

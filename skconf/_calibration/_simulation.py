@@ -1,6 +1,7 @@
 """Run draws in fixed chunks, so that one seed gives the same bits anywhere."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 import joblib
@@ -14,6 +15,7 @@ from skconf._typing import Seed
 Result = TypeVar("Result")
 
 _CHUNK_STREAMS, _SIDE_STREAMS = 0, 1
+MAX_KEPT_DRAWS = 100_000_000
 
 
 def resolve_seed(random_state: Seed) -> int:
@@ -72,19 +74,25 @@ def simulate(
         if (known := _cache.look_up(key)) is not None:
             return known
 
-    tasks = [
-        (draw, seed, index, min(chunk_size, n_simulations - start), args)
-        for index, start in enumerate(range(0, n_simulations, chunk_size))
-    ]
+    if n_simulations > MAX_KEPT_DRAWS and stop is None:
+        raise ValueError(
+            f"n_simulations={n_simulations:,} is past the limit of {MAX_KEPT_DRAWS:,}: "
+            "every draw is kept in memory. Ask for fewer."
+        )
+    n_chunks = -(-n_simulations // chunk_size)
     # Where the run may stop, hand out a few chunks at a time to waste little.
-    wave = len(tasks) if stop is None else 2 * joblib.effective_n_jobs(n_jobs)
-    results = (
-        chunk
-        for start in range(0, len(tasks), wave)
-        for chunk in _run(_draw_chunk, tasks[start : start + wave], n_jobs, bool(stop))
-    )
+    wave = n_chunks if stop is None else 2 * joblib.effective_n_jobs(n_jobs)
+
+    def run_wave(first: int) -> Iterator[NDArray[Any]]:
+        tasks = (
+            (draw, seed, i, min(chunk_size, n_simulations - i * chunk_size), args)
+            for i in range(first, min(first + wave, n_chunks))
+        )
+        return _run(_draw_chunk, tasks, n_jobs, finish_all=stop is not None)
+
+    results = chain.from_iterable(map(run_wave, range(0, n_chunks, wave)))
     chunks = []
-    for chunk in _with_progress(results, len(tasks), "Simulating", verbose):
+    for chunk in _with_progress(results, n_chunks, "Simulating", verbose):
         chunks.append(chunk)
         if stop is not None and stop(np.concatenate(chunks)):
             break
@@ -122,13 +130,15 @@ def _draw_chunk(
 
 def _run(
     function: Callable[..., Result],
-    tasks: Sequence[tuple[Any, ...]],
+    tasks: Iterable[tuple[Any, ...]],
     n_jobs: int | None,
     finish_all: bool = False,
 ) -> Iterator[Result]:
     # Threads are a hint, since our loops release the GIL; `parallel_config` wins.
     backend, _ = joblib.parallel.get_active_backend(prefer="threads")
     streams = backend.supports_return_generator and not finish_all
+    # With that hint, joblib would take None for 1, whatever `parallel_config` says.
+    n_jobs = joblib.effective_n_jobs(None) if n_jobs is None else n_jobs
     parallel = joblib.Parallel(
         n_jobs=n_jobs, prefer="threads", return_as="generator" if streams else "list"
     )
