@@ -1,13 +1,14 @@
 """Helpers around scikit-learn, and the only module that touches its private ones."""
 
 import datetime
+from collections.abc import Callable
 from functools import cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from sklearn.pipeline import Pipeline
-from sklearn.utils import _param_validation
+from sklearn.utils import _param_validation, metaestimators
 from sklearn.utils._param_validation import (
     HasMethods,
     StrOptions,
@@ -25,10 +26,13 @@ __all__ = [
     "HasMethods",
     "Interval",
     "StrOptions",
+    "available_if",
     "check_parameters",
     "final_step",
     "validate_parameter_constraints",
 ]
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class Interval(_param_validation.Interval):
@@ -58,6 +62,11 @@ SHARED_CONSTRAINTS: dict[str, list[Any]] = {
     "n_jobs": [Integral, None],
     "verbose": ["verbose"],
 }
+
+
+def available_if(check: Callable[[Any], bool]) -> Callable[[Method], Method]:
+    """scikit-learn's decorator, typed so that a method keeps its signature."""
+    return metaestimators.available_if(check)
 
 
 def final_step(estimator: Any) -> Any:

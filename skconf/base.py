@@ -1,22 +1,29 @@
 """The three contracts: bound estimators, declusterers and tests."""
 
 import inspect
-import warnings
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin
 from sklearn.utils import Tags, TransformerTags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulated_pvalue
+from skconf._report import Caveats, Summary, keeping_caveats, warn
 from skconf._sklearn import check_parameters
 from skconf._typing import Data, FloatArray, Guarantee
-from skconf._validation import column_names, on_axis
-from skconf.exceptions import ShapeRejectedWarning, SkconfWarning
+from skconf._validation import column_names, on_axis, one_dimensional
+from skconf.exceptions import ShapeRejectedWarning
 
 __all__ = ["BaseBoundEstimator", "BaseDeclusterer", "BaseTest", "Bounds"]
+
+_GUARANTEES = {
+    "finite-sample": "the level holds at this sample size, given the assumptions",
+    "asymptotic": "the level is reached as the sample grows",
+    "approximate": "the level is measured on other data, or rests on a guess",
+}
 
 
 class Bounds(NamedTuple):
@@ -37,22 +44,68 @@ class Bounds(NamedTuple):
     lower: FloatArray
     upper: FloatArray
 
+    def to_frame(self, index: Any = None) -> pd.DataFrame:
+        """Return the bounds as a frame with the columns ``lower`` and ``upper``.
+
+        Parameters
+        ----------
+        index : array-like, optional
+            A label for each row, such as the queries.
+
+        Returns
+        -------
+        DataFrame
+            One row for each query.
+        """
+        if not isinstance(index, pd.Series | pd.Index | None):
+            index = one_dimensional(index, "index")
+        return pd.DataFrame(self._asdict(), index=index)
+
 
 class _Estimator(BaseEstimator):
     """What every skconf class adds to scikit-learn's estimator."""
 
     _parameter_constraints: dict[str, list[Any]] = {}
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        for name in {"fit", "fit_transform"} & vars(cls).keys():
+            setattr(cls, name, keeping_caveats(vars(cls)[name]))
+        super().__init_subclass__(**kwargs)
+
+    def summary(self) -> Summary:
+        """Return what was assumed, the level, the guarantee, the finding and caveats.
+
+        Returns
+        -------
+        str
+            A few lines, which show as a table in a notebook. The caveats are the
+            warnings that ``fit`` gave.
+        """
+        check_is_fitted(self)
+        assumed, finding = self._describe()
+        rows = [("Assumed", assumed), *self._describe_level(), ("Finding", finding)]
+        rows += [("Caveat", caveat) for caveat in self._caveats()]
+        return Summary(type(self).__name__, [row for row in rows if row[1]])
+
+    def _caveats(self) -> Caveats:
+        # A pickle from 0.1.0 has none.
+        return getattr(self, "_caveats_", {})
+
+    def _describe(self) -> tuple[str, str]:
+        """What the fit assumed and what it found, each as a phrase."""
+        return "", ""
+
+    def _describe_level(self) -> list[tuple[str, str]]:
+        return []
+
     def _start_fit(self, X: Data, unused_y: Data = None) -> None:
         """Check the arguments, forget any earlier fit and record X's columns."""
         check_parameters(self)
         if unused_y is not None:
-            warnings.warn(
+            warn(
                 f"{type(self).__name__} does not use y. If it holds the count of each "
                 "row, pass it as sample_weight=... If it says which events were seen: "
-                "censored data are not handled, and the result will not hold for them.",
-                SkconfWarning,
-                stacklevel=3,
+                "censored data are not handled, and the result will not hold for them."
             )
         for name in [name for name in vars(self) if _is_fitted_attribute(name)]:
             delattr(self, name)
@@ -72,7 +125,10 @@ class _Estimator(BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         # `_start_fit` sets those left out, also in a fit that goes on to fail.
         fitted = {name for name in vars(self) if _is_fitted_attribute(name)}
-        return bool(fitted - {"n_features_in_", "feature_names_in_", "_series_name_"})
+        return bool(
+            fitted
+            - {"n_features_in_", "feature_names_in_", "_series_name_", "_caveats_"}
+        )
 
     def _check_query_names(self, X: Data) -> None:
         """Refuse a frame with other columns than in fit. Bare arrays are welcome."""
@@ -147,6 +203,12 @@ class BaseBoundEstimator(_Estimator, ABC):
     def plot(self, ax: Any = None) -> Any:
         """Draw the data, the bounds and the estimate, and return the display."""
 
+    def _describe_level(self) -> list[tuple[str, str]]:
+        return [
+            ("Level", f"{100 * self.confidence_level:g}% confidence"),
+            ("Guarantee", f"{self.guarantee_}: {_GUARANTEES[self.guarantee_]}"),
+        ]
+
     def _read_queries(self, X: Data) -> FloatArray:
         """Queries as floats on `_axis_`, for a fit that has stored that axis."""
         check_is_fitted(self)
@@ -157,12 +219,11 @@ class BaseBoundEstimator(_Estimator, ABC):
         """Record, from `fit`, whether the set is empty, and warn if it is."""
         self.is_empty_ = bool(is_empty)
         if is_empty:
-            warnings.warn(
+            warn(
                 f"The data contradict {shape} at confidence level "
                 f"{self.confidence_level:g}: the confidence set is empty and the "
                 f"bounds are NaN. {remedy}",
                 ShapeRejectedWarning,
-                stacklevel=3,
             )
 
     @staticmethod
@@ -218,6 +279,9 @@ class BaseDeclusterer(OneToOneFeatureMixin, _Estimator, ABC):
             )
         return self
 
+    def _describe_level(self) -> list[tuple[str, str]]:
+        return [("Guarantee", "none: declustering is a definition, and has no level")]
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.transformer_tags = TransformerTags(preserves_dtype=[])
@@ -246,9 +310,29 @@ class BaseTest(_Estimator, ABC):
     True
     """
 
+    statistic_: float
+    pvalue_: float
+    pvalue_interval_: tuple[float, float]
+    reject_: bool
+
     @abstractmethod
     def fit(self, X: Data, y: Data = None) -> Self:
         """Run the test."""
+
+    def _describe_level(self) -> list[tuple[str, str]]:
+        guarantee = "approximate" if any(self._caveats().values()) else "finite-sample"
+        return [
+            ("Level", f"{100 * self.significance_level:g}% significance"),
+            ("Guarantee", f"{guarantee}: {_GUARANTEES[guarantee]}"),
+        ]
+
+    def _verdict(self, hypothesis: str) -> str:
+        """The finding of a test, for its summary."""
+        verdict = "rejected" if self.reject_ else "not rejected, which is no proof"
+        return (
+            f"P = {self.pvalue_:.3g} (statistic {self.statistic_:.4g}): {hypothesis} "
+            f"is {verdict}"
+        )
 
     def _set_result(self, statistic: float, pvalue: float) -> None:
         self.statistic_ = float(statistic)

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn import pipeline
-from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
-from skconf._sklearn import final_step
-from skconf._typing import Data
+from skconf._findings import ShowsFindings
+from skconf._report import Summary
+from skconf._sklearn import available_if, final_step
+from skconf._typing import Data, FloatArray
 from skconf.base import BaseDeclusterer, Bounds
 
 __all__ = ["Pipeline", "make_pipeline"]
@@ -20,8 +21,8 @@ def _final_step_has(method: str) -> Callable[["Pipeline"], bool]:
     return lambda self: hasattr(final_step(self), method)
 
 
-class Pipeline(pipeline.Pipeline):
-    """scikit-learn's pipeline, with ``predict_bounds``.
+class Pipeline(ShowsFindings, pipeline.Pipeline):
+    """scikit-learn's pipeline, with the bounds, plot and findings of its last step.
 
     Fitting and scoring are scikit-learn's. Queries pass through the steps that keep
     rows and skip declusterers, so there is one answer for each query. Exceedance
@@ -29,7 +30,8 @@ class Pipeline(pipeline.Pipeline):
 
     The answers are in the units of the last step: a density is per unit of the
     transformed variable, and a tail bound behind a logarithm bounds the logarithm.
-    Read more in :doc:`/pipelines`.
+    That step's fitted attributes, such as ``guarantee_`` or ``pvalue_``, are the
+    pipeline's too. Read more in :doc:`/pipelines`.
 
     Parameters
     ----------
@@ -76,7 +78,7 @@ class Pipeline(pipeline.Pipeline):
         return final_step(self).predict_bounds(self._transform_queries(X), **params)
 
     @available_if(_final_step_has("predict"))
-    def predict(self, X: Data, **params: Any) -> Any:
+    def predict(self, X: Data, **params: Any) -> FloatArray:
         """Return the last step's estimate, treating X as ``predict_bounds`` does.
 
         Parameters
@@ -95,15 +97,85 @@ class Pipeline(pipeline.Pipeline):
             return super().predict(X, **params)
         return final_step(self).predict(self._transform_queries(X), **params)
 
-    @property
-    def guarantee_(self) -> str:
-        """The last step's guarantee, which is about the data that reach that step."""
-        return final_step(self).guarantee_
+    @available_if(_final_step_has("quantile_bounds"))
+    def quantile_bounds(self, q: Data, **params: Any) -> Bounds:
+        """Return the last step's bounds on quantiles, in that step's units.
 
-    @property
-    def is_empty_(self) -> bool:
-        """Whether the data contradict the shape that the last step assumes."""
-        return final_step(self).is_empty_
+        Parameters
+        ----------
+        q : array-like
+            The levels, from 0 to 1.
+        **params : dict
+            Passed to the last step.
+
+        Returns
+        -------
+        Bounds
+            One entry for each level.
+        """
+        return final_step(self).quantile_bounds(q, **params)
+
+    @available_if(_final_step_has("contains"))
+    def contains(self, query: Any) -> Any:
+        """Return what the last step's ``contains`` says.
+
+        Parameters
+        ----------
+        query : callable, distribution or array-like
+            A curve, in the units of the last step; or times, which are treated as
+            ``predict_bounds`` treats its queries.
+
+        Returns
+        -------
+        bool or ndarray of bool
+            As for the last step.
+        """
+        if callable(query) or hasattr(query, "cdf") or hasattr(query, "pdf"):
+            return final_step(self).contains(query)
+        answer = final_step(self).contains(self._transform_queries(query))
+        return answer if np.ndim(query) else bool(np.all(answer))
+
+    @available_if(_final_step_has("plot"))
+    def plot(self, ax: Any = None, **params: Any) -> Any:
+        """Draw the last step, in its units.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+        **params : dict
+            Passed to the last step's ``plot``.
+
+        Returns
+        -------
+        display
+            As for the last step.
+        """
+        return final_step(self).plot(ax=ax, **params)
+
+    @available_if(_final_step_has("summary"))
+    def summary(self) -> Summary:
+        """Return the last step's summary, with the steps before it and their caveats.
+
+        Returns
+        -------
+        str
+            A few lines, which show as a table in a notebook.
+        """
+        last, earlier = final_step(self).summary(), _leaves(self.steps)[:-1]
+        if not earlier:
+            return last
+        names = ", then ".join(type(step).__name__ for _, step in earlier)
+        caveats = [
+            ("Caveat", caveat)
+            for _, step in earlier
+            for caveat in getattr(step, "_caveats_", ())
+        ]
+        first = ("Input", f"the output of {names}, and in its units")
+        return Summary(last.heading, [first, *last.rows, *caveats])
+
+    def _finder(self) -> Any:
+        return final_step(self)
 
     @property
     def _queries_are_features(self) -> bool:
@@ -119,7 +191,9 @@ class Pipeline(pipeline.Pipeline):
         check_is_fitted(self)
         if not self._queries_are_features:
             return X
-        for name, step in _row_keeping_steps(self.steps)[:-1]:
+        for name, step in _leaves(self.steps)[:-1]:
+            if isinstance(step, BaseDeclusterer):
+                continue
             queries = _as_table(X, step)
             X = step.transform(queries)
             if np.shape(X)[0] != np.shape(queries)[0]:
@@ -131,16 +205,15 @@ class Pipeline(pipeline.Pipeline):
         return X
 
 
-def _row_keeping_steps(steps: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
-    kept = []
+def _leaves(steps: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """The steps that do something, with inner pipelines opened."""
+    found = []
     for name, step in steps:
         if isinstance(step, pipeline.Pipeline):
-            kept += _row_keeping_steps(step.steps)
-        elif step not in (None, "passthrough") and not isinstance(
-            step, BaseDeclusterer
-        ):
-            kept.append((name, step))
-    return kept
+            found += _leaves(step.steps)
+        elif step not in (None, "passthrough"):
+            found.append((name, step))
+    return found
 
 
 def _as_table(X: Data, step: Any) -> Data:

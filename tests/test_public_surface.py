@@ -26,9 +26,9 @@ DOCUMENTED = {
 # From the bottom up. A module may import from the layers below its own.
 LAYERS = [
     {"_typing", "_sklearn", "_jit", "exceptions"},
-    {"_validation", "_calibration"},
+    {"_validation", "_calibration", "_report"},
     {"_recording", "_intervals"},
-    {"base"},
+    {"base", "_findings"},
     {"catalog", "plotting", "datasets"},
     {"density", "distribution", "regression", "tail", "intensity"}
     | {"decluster", "poisson"},

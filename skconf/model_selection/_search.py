@@ -13,11 +13,13 @@ from sklearn.utils.metadata_routing import (
     MethodMapping,
     process_routing,
 )
-from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import parallel_map
-from skconf._sklearn import HasMethods, final_step
+from skconf._findings import ShowsFindings
+from skconf._recording import read_counts
+from skconf._report import Caveats, warn
+from skconf._sklearn import HasMethods, available_if, final_step
 from skconf._typing import Data, FloatArray, Guarantee
 from skconf._validation import as_column, as_numbers, from_axis, read_axis
 from skconf.base import BaseBoundEstimator, Bounds
@@ -31,13 +33,14 @@ _MAX_PROBES = 500
 _PLOT_POINTS = 2_000
 
 
-class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
+class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimator):
     """Try several tunings of a bound estimator, and keep its confidence level.
 
     Picking the narrowest of several bands picks the luckiest, and coverage falls.
     This search gives each of the m candidates one m-th of the error rate and
     intersects their bounds, so it takes the best of them at every point.
-    Read more in :doc:`/pipelines`.
+    Findings such as ``mode_interval_`` are those of ``best_estimator_``, and hold
+    at the level too. Read more in :doc:`/pipelines`.
 
     Parameters
     ----------
@@ -137,9 +140,9 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         self._start_fit(X)
         template = clone_with_bounds(self.estimator)
         grid = list(ParameterGrid(self.param_grid))
-        prefix = _check_grid(grid, template)
+        _check_grid(grid, template)
         level = 1 - (1 - float(self.confidence_level)) / len(grid)
-        template.set_params(**{f"{prefix}confidence_level": level})
+        template.set_params(**{_level_name(template): level})
         params = self._route("fit", params)
         tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
         with warnings.catch_warnings():
@@ -152,7 +155,7 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
                 description="Fitting",
             )
         finals = [final_step(candidate) for candidate in candidates]
-        probes, responses = _probes(candidates[0], X, y)
+        probes, responses = _probes(candidates[0], X, y, params)
         groups = getattr(finals[0], "groups_", None)
         asks = [{}] if groups is None else [{"group": group} for group in groups]
         lower, upper = np.dstack([_bounds_of_each(finals, probes, **a) for a in asks])
@@ -233,7 +236,27 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         check_is_fitted(self)
         return self.best_estimator_.score(X, y, **self._route("score", params))
 
-    @available_if(lambda self: hasattr(self.estimator, "contains"))
+    @available_if(lambda self: hasattr(final_step(self.estimator), "quantile_bounds"))
+    def quantile_bounds(self, q: Data, **params: Any) -> Bounds:
+        """Return the intersection of the candidates' bounds on quantiles.
+
+        Parameters
+        ----------
+        q : array-like
+            The levels, from 0 to 1.
+        **params : dict
+            Passed to each candidate, such as ``group``.
+
+        Returns
+        -------
+        Bounds
+            One entry for each level.
+        """
+        check_is_fitted(self)
+        each = [final.quantile_bounds(q, **params) for final in self._finals()]
+        return self._intersect(*np.stack(each, axis=1))
+
+    @available_if(lambda self: hasattr(final_step(self.estimator), "contains"))
     def contains(self, query: Any) -> Any:
         """Return whether every candidate's ``contains`` says yes.
 
@@ -267,8 +290,8 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
             The drawn display.
         """
         check_is_fitted(self)
-        finals = [final_step(candidate) for candidate in self.estimators_]
-        best, are_data = finals[self.best_index_], self._queries_are_features
+        finals, best = self._finals(), self._finder()
+        are_data = self._queries_are_features
         x = _with_grid(self._probes_) if are_data else self._probes_
         return BandDisplay(
             x,
@@ -296,6 +319,31 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
         router = MetadataRouter(owner=type(self).__name__)
         return router.add(estimator=self.estimator, method_mapping=mapping)
 
+    def _finder(self) -> Any:
+        # Not by `self.best_estimator_`, which before `fit` would ask here again.
+        best = final_step(object.__getattribute__(self, "best_estimator_"))
+        return best._finder() if isinstance(best, SimultaneousBandSearch) else best
+
+    def _finals(self) -> list[Any]:
+        """The estimators at the ends of all candidates, inner searches opened."""
+        return [
+            inner
+            for last in map(final_step, self.estimators_)
+            for inner in (last._finals() if isinstance(last, type(self)) else [last])
+        ]
+
+    def _describe(self) -> tuple[str, str]:
+        assumed, finding = self._finder()._describe()
+        searched = (
+            f"the bounds of {len(self.estimators_):,} candidates are intersected; the "
+            f"tightest has {self.best_params_}"
+        )
+        return assumed, f"{searched}: {finding}" if finding else searched
+
+    def _caveats(self) -> Caveats:
+        # Those of candidates fitted in other threads do not reach the search.
+        return self._finder()._caveats() | super()._caveats()
+
     def _route(self, method: str, params: dict[str, Any]) -> dict[str, Any]:
         if not get_config()["enable_metadata_routing"]:
             return params
@@ -306,19 +354,31 @@ class SimultaneousBandSearch(MetaEstimatorMixin, BaseBoundEstimator):
             return self._empty_bounds(lowers.shape[1])
         lower, upper = lowers.max(axis=0), uppers.min(axis=0)
         if (crosses := lower > upper).any():
-            warnings.warn(
+            warn(
                 f"The candidates' bounds contradict each other at {crosses.sum():,} "
                 "queries, which get NaN. The data speak against the assumptions.",
                 ShapeRejectedWarning,
-                stacklevel=3,
             )
             lower[crosses] = upper[crosses] = np.nan
         return Bounds(lower, upper)
 
 
-def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
-    """Refuse candidates that bound different things. Return the last step's prefix."""
+def _innermost(estimator: Any) -> tuple[str, Any]:
+    """The bound estimator inside pipelines and searches, and its parameters' prefix."""
     prefix, final = final_prefix(estimator), final_step(estimator)
+    if not isinstance(final, SimultaneousBandSearch):
+        return prefix, final
+    inner_prefix, final = _innermost(final.estimator)
+    return f"{prefix}estimator__{inner_prefix}", final
+
+
+def _level_name(estimator: Any) -> str:
+    return f"{_innermost(estimator)[0]}confidence_level"
+
+
+def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> None:
+    """Refuse candidates that bound different things."""
+    prefix, final = _innermost(estimator)
     if not grid:
         raise ValueError("param_grid has no candidates. Pass a dict of lists.")
     level = final.confidence_level
@@ -327,31 +387,38 @@ def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> str:
     fixed = {prefix + name for name in ("confidence_level", *final._target_parameters)}
     known = estimator.get_params()
     for name in sorted({name for candidate in grid for name in candidate}):
-        if name in fixed or (name in known and not name.startswith(prefix)):
+        is_tuning = name.startswith(prefix) or name.endswith("param_grid")
+        if name in fixed or (name in known and not is_tuning):
             raise ValueError(
                 f"param_grid holds {name!r}, which changes the level, what is assumed "
                 "or what is bounded, so the candidates' bounds cannot be intersected. "
                 "Set it on the estimator, and search only over its tuning."
             )
-    return prefix
 
 
 def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
     return estimator.fit(X, y, **params)
 
 
-def _probes(fitted: Any, X: Data, y: Data) -> tuple[Any, FloatArray | None]:
+def _probes(
+    fitted: Any, X: Data, y: Data, params: dict[str, Any]
+) -> tuple[Any, FloatArray | None]:
     """Sorted queries at which to compare the last steps, and a regression's y there."""
-    n_samples = np.shape(X)[0]
+    if isinstance(last := final_step(fitted), SimultaneousBandSearch):
+        return last._probes_, last._responses_
+    name = f"{final_prefix(fitted)}sample_weight"
+    weights = params.get(name, params.get("sample_weight"))
+    counts = read_counts(weights, range(np.shape(X)[0]))
+    n = int(counts.sum())
     if not fitted._queries_are_features:
-        return np.geomspace(0.01, 1, 9) / (n_samples + 1), None
+        return np.geomspace(0.01, 1, 9) / (n + 1), None
     if isinstance(fitted, Pipeline):
         X = fitted._transform_queries(X)
     column = as_column(X)
-    ranks = np.linspace(0, n_samples - 1, min(n_samples, _MAX_PROBES)).astype(int)
-    rows = np.argsort(column)[ranks]
-    has_responses = is_regressor(final_step(fitted))
-    return column[rows], as_numbers(y, "y")[rows] if has_responses else None
+    ranks = np.linspace(0, n - 1, min(n, _MAX_PROBES)).astype(int)
+    order = np.argsort(column)
+    rows = order[np.searchsorted(np.cumsum(counts[order]), ranks, side="right")]
+    return column[rows], as_numbers(y, "y")[rows] if is_regressor(last) else None
 
 
 def _with_grid(probes: Any) -> Any:

@@ -1,7 +1,6 @@
 """The three tests of the numbers of events in equal intervals."""
 
 import math
-import warnings
 from abc import abstractmethod
 from typing import Any, Self
 
@@ -9,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from skconf._calibration import count_at_least, simulation_options
+from skconf._report import warn
 from skconf._typing import Data, FloatArray, IntArray, Seed
 from skconf.exceptions import VacuousBoundWarning
 from skconf.poisson._base import (
@@ -200,13 +200,12 @@ class MultinomialChiSquareTest(_CountTest):
     def _measure(self, counts: IntArray) -> tuple[FloatArray, int]:
         categories = multinomial_categories(int(counts.sum()), len(counts))
         if len(categories.lowest) == 1:
-            warnings.warn(
+            warn(
                 f"With {counts.sum():,} events in {len(counts):,} intervals there are "
                 "not two categories in which five intervals are expected, so the "
                 "multinomial test cannot reject. Use more events and intervals, or "
                 "ConditionalChiSquareTest.",
                 VacuousBoundWarning,
-                stacklevel=3,
             )
         observed = category_counts(counts, categories.lowest).astype(int)
         self.categories_ = pd.DataFrame(

@@ -169,6 +169,12 @@ class ExchangeabilityTest(NullDistributionTest):
             stop=stop,
         )
 
+    def _describe(self) -> tuple[str, str]:
+        return (
+            f"nothing but the places and the times of {self.n_events_:,} events",
+            self._verdict("that any pairing of places and times is as likely"),
+        )
+
     def _describe_null(self) -> dict[str, Any]:
         # `fit` asks of each permutation only whether it reaches the observed value.
         draws = self._permute(self._ranks_, self._seed_, self.n_simulations_)

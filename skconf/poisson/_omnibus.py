@@ -11,7 +11,7 @@ from skconf._calibration import resolve_seed
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
 from skconf.plotting import PValueDisplay
-from skconf.poisson._base import PERIOD_CONSTRAINTS
+from skconf.poisson._base import PERIOD_CONSTRAINTS, POISSON
 from skconf.poisson._counts import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -168,6 +168,14 @@ class OmnibusPoissonTest(BaseTest):
             The drawn display.
         """
         return PValueDisplay.from_estimator(self, ax=ax)
+
+    def _describe(self) -> tuple[str, str]:
+        each = ", ".join(f"{name} {p:.3g}" for name, p in self.pvalues_.items())
+        return (
+            f"the record is complete, and its {len(self.pvalues_)} tests were chosen "
+            "beforehand",
+            f"{self._verdict(POISSON)}. P-values of the parts: {each}",
+        )
 
     def _make_tests(self) -> list[BaseTest]:
         tests = [t() for t in TEMPORAL_TESTS] if self.tests is None else self.tests

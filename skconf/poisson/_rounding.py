@@ -6,12 +6,12 @@ either.
 """
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from skconf._recording import find_step, name_values, read_recording, tally
+from skconf._report import warn
 from skconf._typing import FloatArray, IntArray
 from skconf._validation import from_axis
 from skconf.exceptions import RecordingWarning
@@ -63,10 +63,11 @@ def rounded_counts(period: Period, n_intervals: int) -> RoundedCounts | None:
     if is_harmless or not _is_credible(period, step):
         return None
     if step > 1.1 * period.length / n_intervals:
-        _warn(
+        warn(
             f"The times are rounded to steps of {_length(period, step)}, longer than "
             "the intervals, so clustering within a step cannot be seen. Choose an "
-            "interval of at least one step."
+            "interval of at least one step.",
+            RecordingWarning,
         )
     first, last = math.ceil(edges[0] + 1 - _SLACK), math.floor(edges[-1] - 1 + _SLACK)
     points = np.interp(period.times, grid, numbers)
@@ -124,31 +125,26 @@ def _grid_step(period: Period) -> float:
     is_even = len(gaps) >= 20 and np.quantile(gaps, 0.1) > 0.45 * np.median(gaps)
     ties = sample.select(sample.counts > 1) if is_even else recording.heaps
     if len(ties.values):
-        warnings.warn(
+        warn(
             f"X repeats {name_values(ties, period.axis)}, on no regular grid. They are "
             "taken as simultaneous events. If they come from rounding in another unit "
             "or from mixed precision, the test rejects a Poisson process too often: "
             "round all times to the coarsest step, in the unit it was made in.",
             RecordingWarning,
-            stacklevel=4,
         )
     return 0.0
 
 
 def _is_credible(period: Period, step: float) -> bool:
     if (n_times := len(np.unique(period.times))) < _FEWEST_TIMES:
-        _warn(
+        warn(
             f"The events have only {n_times} distinct times, which are taken as exact. "
             f"If they are rounded to steps of {_length(period, step)}, this test "
             "rejects a Poisson process too often: add uniform noise over one step.",
-            stacklevel=5,
+            RecordingWarning,
         )
     return n_times >= _FEWEST_TIMES
 
 
 def _length(period: Period, step: float) -> str:
     return f"{step:g}" if period.axis["kind"] == "number" else f"{step:g} days"
-
-
-def _warn(message: str, stacklevel: int = 4) -> None:
-    warnings.warn(message, RecordingWarning, stacklevel=stacklevel)
