@@ -6,6 +6,7 @@ Run as `python -m benchmarks.catalog_speed`.
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks._tools import SHARED_DATA, print_table, run_fresh
@@ -46,12 +47,27 @@ def write_quakeml(events, path):
     return f"ElementTree.parse({path!r})"
 
 
+def refuse_one_line(path):
+    with open(path, "wb") as file:
+        for _ in range(1024):
+            file.write(b"1.5," * 2**18)
+    attempt = f"try:\n    read_catalog({path!r})\nexcept ValueError:\n    pass"
+    seconds, megabytes = run_fresh(SETUP, f"{attempt}\nelse:\n    raise SystemExit(1)")
+    return {"size": "1 GiB", "seconds": seconds, "peak MB": megabytes}
+
+
 def main():
     events = pd.read_csv(SHARED_DATA / "scec_1932_2010_m2.csv.gz")
     million = pd.concat([events] * 8)[:1_000_000]
+    noise = np.random.default_rng(0).uniform(0, 1e-3, (len(million), 2))
+    unrounded = million.copy()
+    unrounded[["latitude", "longitude"]] += noise
+    comcat = pd.concat([pd.read_csv(SHARED_DATA / "formats" / "comcat.csv")] * 500)
     cases = [
         ("CSV", events, write_csv, "pandas"),
         ("CSV", million, write_csv, "pandas"),
+        ("CSV, coordinates of 17 digits", unrounded, write_csv, "pandas"),
+        ("ComCat's 22 columns", comcat, write_csv, "pandas"),
         ("CSV, day first, decimal comma", events, write_european_csv, "pandas"),
         ("QuakeML", events, write_quakeml, "ElementTree"),
     ]
@@ -73,7 +89,8 @@ def main():
                     "time ratio": seconds / their_seconds,
                 }
             )
-    print_table("Reading a catalog", rows)
+        print_table("Reading a catalog", rows)
+        print_table("Refusing a file of one line", [refuse_one_line(path)])
 
 
 if __name__ == "__main__":

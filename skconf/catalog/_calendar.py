@@ -24,23 +24,18 @@ class Times(NamedTuple):
 
 
 def lettered_fields(table: pd.DataFrame) -> dict[str, Hashable]:
-    """The fields that neighbours tell, less a last M or Ms that is a magnitude."""
+    """The fields that their fellows tell, less an M or Ms that is a magnitude."""
     fields = fields_in_runs(table.columns)
-    for name, following in (
-        ("month", "day"),
-        ("minute", "second"),
-        ("millisecond", ""),
-    ):
-        if following in fields or spelling(fields.get(name)) not in ("m", "ms"):
+    for name in ("month", "minute", "millisecond"):
+        if spelling(fields.get(name)) not in ("m", "ms"):
             continue
         values = parse_numbers(table.iloc[:, list(table).index(fields[name])])
-        values = values[~np.isnan(values)]
-        is_whole = np.isfinite(values).all() and (values == np.floor(values)).all()
-        # After an hour, whole numbers are minutes. Elsewhere they must be too large.
-        if not (is_whole and (name == "minute" or (values > 9).any())):
-            del fields[name]
-            if name == "minute":
-                del fields["hour"]
+        values = values[np.isfinite(values)]
+        # After a year or a second alone, it takes numbers that no magnitude has.
+        has_fellows = name == "minute" or (name == "month" and "day" in fields)
+        if (values % 1).any() or not (has_fellows or (values > 9).any()):
+            for each in CLOCK_FIELDS if name == "minute" else [name]:
+                fields.pop(each, None)
     return fields
 
 
@@ -97,7 +92,9 @@ def read_days(table: pd.DataFrame, decimal: str) -> Times:
 def add_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
     """Add the hour and what follows it, if the table has an hour."""
     labels = find_fields(table, *CLOCK_FIELDS, *_PER_SECOND)
-    if "hour" not in labels:
+    # Mi and SE also stand for a magnitude and a standard error.
+    is_plain = any(spelling(at).startswith(("min", "sec")) for at in labels.values())
+    if "hour" not in labels and not is_plain:
         return days
     clock = {name: at for name, at in labels.items() if name in CLOCK_FIELDS}
     _refuse_gaps(table, clock, CLOCK_FIELDS)

@@ -37,12 +37,13 @@ def read_geojson(text: str) -> pd.DataFrame:
     cells = [[_text(row.get(name)) for name in columns] for row in rows]
     index = pd.RangeIndex(1, len(rows) + 1, name="feature")
     table = pd.DataFrame(cells, index, columns, dtype=object)
-    # Other services count in seconds, so only the USGS's properties settle the unit.
-    for name in {"time", "updated"} & set(names) if "mag" in names else ():
+    for name in {"time", "updated"} & set(names):
         if all(isinstance(row.get(name), int | float) for row in rows):
-            ticks = np.rint([row[name] * 1000.0 for row in rows])
-            if "magType" in names or np.abs(ticks).max() > 4e12:
-                table[name] = pd.DatetimeIndex(ticks.astype("M8[us]"), tz="UTC")
+            milliseconds = np.array([row[name] for row in rows], dtype=float)
+            # Seconds would all fall in the first weeks of 1970, and stay numbers.
+            if 4e9 < np.abs(milliseconds).max() < 1e14:
+                ticks = np.rint(milliseconds * 1000).astype("M8[us]")
+                table[name] = pd.DatetimeIndex(ticks, tz="UTC")
     return table
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from skconf.catalog._cells import how_to_name, parse_number, sample, shown, warn
 from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date
-from skconf.catalog._names import spelling, spells
+from skconf.catalog._names import fields_in_runs, spelling, spells
 
 if TYPE_CHECKING:
     from skconf.catalog._calendar import Times
@@ -32,7 +32,7 @@ _HINTS = {
     "latitude": "lat|breite|enlem|lintang|широта|^y$",
     "longitude": "lon|länge|boylam|bujur|долгота|^x$",
     "depth": "dep|dpth|prof|tiefe|derinlik|kedalaman|глубина|深|^(h|z)(km|m)?$|^km$",
-    "magnitude": "mag|stärke|büyüklük|магнитуда|^m[a-z]{0,3}$",
+    "magnitude": "mag|stärke|büyüklük|магнитуда|^m(?![imo])[a-z]{0,3}$",
 }
 # These describe a value, and are not one.
 _ABOUT = re.compile(
@@ -54,7 +54,8 @@ _ZONED = re.compile(r":\d\d[\d.,]* ?(z|utc?|gmt|[+-]\d[\d:]*)$")
 
 def no_column(table: pd.DataFrame, name: str, lead: str = "") -> ValueError:
     """The error for a column that is needed, with the likeliest one in its remedy."""
-    label = suspect(table, name)
+    fields = fields_in_runs(table.columns).values()
+    label = suspect(table.loc[:, [at not in fields for at in table.columns]], name)
     if name in ("time", "date"):
         label = next((at for at, cells in table.items() if _is_dates(cells)), None)
         if label is not None and ":" not in "".join(sample(table[label])):

@@ -113,7 +113,6 @@ def warn_of_other_magnitude(table: pd.DataFrame, magnitude: Measure) -> None:
         return
     taken = [label, *lettered_fields(table).values()]
     others = table.loc[:, [at not in taken for at in table.columns]]
-    others = others.loc[:, [not re.match("mo|mi|mm", spelling(at)) for at in others]]
     if (other := suspect(others, "magnitude")) is not None:
         warn(
             f"The magnitudes were read from {label!r}, which holds only whole numbers, "

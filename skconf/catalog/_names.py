@@ -68,8 +68,8 @@ _PATTERNS = {
     ],
 }
 _RANKS = {name: list(map(re.compile, ranks)) for name, ranks in _PATTERNS.items()}
-# Letters that name a field only beside its neighbours: m is a month between y and d,
-# a minute after h, and otherwise a magnitude.
+# Letters that name a field only among their fellows: m is a month between y and d, a
+# minute with h and s, and otherwise a magnitude.
 _LETTERS = {
     "year": ("y", "yy"),
     "month": ("m", "mm", "mn"),
@@ -126,7 +126,7 @@ def spells(label: Hashable, *names: str) -> bool:
 
 
 def fields_in_runs(labels: Iterable[Hashable]) -> dict[str, Hashable]:
-    """The calendar fields that stand side by side, as in y, m, d and h, m, s."""
+    """The calendar fields that stand together, as in y, m, d and h, m, s."""
     labels = list(labels)
     fields: dict[str, Hashable] = {}
     if not any(
@@ -140,6 +140,13 @@ def fields_in_runs(labels: Iterable[Hashable]) -> dict[str, Hashable]:
             for start in range(len(labels) - len(names) + 1)
         )
         fields.update(next((run for run in candidates if _is_run(run)), {}))
+    free = [label for label in labels if label not in fields.values()]
+    apart = {
+        name: [label for label in free if _is_run({name: label})]
+        for name in ("hour", "minute", "second")
+    }
+    if all(len(found) == 1 for found in apart.values()):
+        fields.update({name: found[0] for name, found in apart.items()})
     return fields
 
 

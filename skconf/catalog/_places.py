@@ -126,7 +126,7 @@ def _letters(table: pd.DataFrame, label: Hashable, name: str) -> BoolArray | Non
     if label == "":
         return None
     cells = table.iloc[:, list(table.columns).index(label)]
-    if cells.dtype.kind != "O":
+    if cells.dtype.kind != "O" or not all(map(str.isalpha, sample(cells))):
         return None
     words = {"north": "n", "south": "s", "east": "e", "west": "w"}
     texts = as_text(cells)

@@ -25,7 +25,7 @@ from skconf.catalog._names import (
 )
 from skconf.catalog._other_formats import refuse_other_formats
 from skconf.catalog._quakeml import read_quakeml
-from skconf.catalog._regular_table import read_regular_table
+from skconf.catalog._regular_table import as_content, read_regular_table
 from skconf.catalog._scsn import is_scsn, read_scsn
 from skconf.catalog._source import read_chunks
 from skconf.catalog._table import read_table
@@ -171,23 +171,26 @@ def _read_cells(
             break
     if not head.strip():
         raise ValueError("The file is empty. Download or export the catalog again.")
-    lines = _text([head]).split("\n", LINES_SEARCHED)[:LINES_SEARCHED]
-    chunks = itertools.chain([head], chunks)
+    head = _text([head])
+    lines = head.split("\n", LINES_SEARCHED)[:LINES_SEARCHED]
     if format == "auto" or (format == "csv" and is_bulletin(lines)):
         format = _tell_format(head, lines, names)
     if format not in _READERS:
         layout = find_layout(lines, format, renames, names)
-        text = _text(chunks)
-        body = text[sum(len(line) + 1 for line in lines[: layout.start]) :]
-        cells = read_regular_table(body, layout)
+        below = head[sum(len(line) + 1 for line in lines[: layout.start]) :]
+        content = as_content(
+            _text([piece]) for piece in itertools.chain([below], chunks)
+        )
+        cells = read_regular_table(content, layout)
         if cells is None:
-            cells = read_table(text.split("\n"), layout)
+            rows = content.decode().rstrip("\0").split("\n")
+            cells = read_table(lines[: layout.start] + rows, layout)
         return cells, layout.header[: cells.shape[1]], layout.format
     if names is not None:
         raise ValueError(
             f"columns is a list, but a {format} file has fixed columns. Leave it out."
         )
-    cells = _READERS[format](chunks)
+    cells = _READERS[format](itertools.chain([head], chunks))
     return cells, list(cells.columns), format
 
 

@@ -5,6 +5,7 @@ Columns of plain numbers and of ISO times never become Python strings.
 """
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,61 +23,75 @@ Bytes = NDArray[np.uint8]
 
 _WIDEST = 40  # of a number or a time
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
+# How Python writes a float near 0, followed by the padding of its cell.
+_TINY = re.compile(rb"-?\d(\.\d+)?e-\d+\0*")
 _POWERS_OF_TEN = np.array([float(10**k) for k in range(_WIDEST)])
 
 
-def read_regular_table(body: str, layout: Layout) -> pd.DataFrame | None:
-    """The cells of the text below the header, in columns numbered from 0, or None."""
-    first = split(body[: body.find("\n")][:20_000], layout.separator)
+def as_content(pieces: Iterable[str]) -> bytes:
+    """Lines as UTF-8 with one last line end, and room to read past the last cell."""
+    parts = [piece.encode() for piece in pieces]
+    last = b""
+    while parts and not last:
+        last = parts.pop().rstrip(b"\n")
+    return b"".join([*parts, last, b"\n", bytes(_WIDEST)])
+
+
+def read_regular_table(content: bytes, layout: Layout) -> pd.DataFrame | None:
+    """The cells of the lines below the header, in columns numbered from 0, or None."""
+    line = content[: min(content.find(b"\n"), 20_000)].decode(errors="ignore")
+    first = split(line, layout.separator)
     has_decimal_comma = any(re.fullmatch(r"-?\d+,\d+", cell) for cell in first)
     if layout.separator == " " or has_decimal_comma or not all(layout.header):
         return None
-    if layout.header_line and layout.header_line in body:
+    if layout.header_line and layout.header_line.encode() in content:
         return None
-    content = b"".join([body.rstrip("\n").encode(), b"\n", bytes(_WIDEST)])
-    if (bounds := _find_cells(content, layout)) is None:
+    if (ends := _find_ends(content, layout)) is None:
         return None
-    index = pd.RangeIndex(len(bounds[0]), name="line") + layout.start + 1
+    data, starts = np.frombuffer(content, np.uint8), np.r_[0, ends[:-1, -1] + 1]
+    if not _are_all_rows(content, starts, ends[:, -1]):
+        return None
+    index = pd.RangeIndex(len(ends), name="line") + layout.start + 1
     columns = {}
     for k, name in enumerate(layout.header):
-        starts, ends = (side[:, k].copy() for side in bounds)
-        values = _read_column(content, starts, ends, is_identifier(name))
+        stops = ends[:, k].copy()
+        is_quoted = (data[starts] == _QUOTE) & (layout.format != "fdsn")
+        cells = (starts + is_quoted, stops - is_quoted)
+        values = _read_column(content, *cells, is_identifier(name))
         columns[k] = pd.Series(values, index, values.dtype, copy=False)
+        starts = stops + 1
     return pd.DataFrame(columns, copy=False)
 
 
-def _find_cells(content: bytes, layout: Layout) -> tuple[IntArray, IntArray] | None:
-    """Where each cell starts and ends, less its quotes, as arrays (rows, columns)."""
+def _find_ends(content: bytes, layout: Layout) -> IntArray | None:
+    """Where each cell ends, as an array (rows, columns)."""
     data, width = np.frombuffer(content, np.uint8), len(layout.header)
     is_end = data == _NEWLINE
     n_lines = np.count_nonzero(is_end)
     is_end |= data == ord(layout.separator)
     ends = np.flatnonzero(is_end)
-    quotes = ends[:0]
     if layout.format != "fdsn" and b'"' in content:
         quotes = np.flatnonzero(data == _QUOTE)
         if len(quotes) % 2 or not is_end[quotes[1::2] + 1].all():
             return None
         if not (is_end[quotes[::2] - 1] | (quotes[::2] == 0)).all():
             return None
-        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-    if (
-        len(ends) != n_lines * width
-        or (data[ends[width - 1 :: width]] != _NEWLINE).any()
-    ):
+        # Stretches of ends lie outside and inside quotes in turn.
+        sizes = np.diff(np.searchsorted(ends, quotes), prepend=0, append=len(ends))
+        ends = ends[np.repeat(np.arange(len(sizes)) % 2 == 0, sizes)]
+    if len(ends) != n_lines * width:
         return None
-    starts = np.r_[0, ends[:-1] + 1]
-    # A line that starts with a letter, a digit or a negative number is no comment.
+    ends = ends.reshape(-1, width)
+    return ends if (data[ends[:, -1]] == _NEWLINE).all() else None
+
+
+def _are_all_rows(content: bytes, starts: IntArray, ends: IntArray) -> bool:
+    """Whether no line is a comment or a filler, which never start like a value."""
+    data = np.frombuffer(content, np.uint8)
     is_plain = np.array([chr(code).isalnum() for code in range(128)] + [False] * 128)
-    lines = starts[::width]
-    lead = np.where(data[lines] == ord("-"), data[lines + 1], data[lines])
-    for row in np.flatnonzero(~is_plain[lead]).tolist():
-        line = content[lines[row] : ends[(row + 1) * width - 1]].decode()
-        if is_comment(line) or is_filler(line):
-            return None
-    starts[np.searchsorted(starts, quotes[::2])] += 1
-    ends[np.searchsorted(ends, quotes[1::2] + 1)] -= 1
-    return starts.reshape(-1, width), ends.reshape(-1, width)
+    is_odd = ~is_plain[data[starts + np.isin(data[starts], list(b'-"'))]]
+    lines = _as_text(content, starts[is_odd], ends[is_odd])
+    return not any(is_comment(line) or is_filler(line) for line in lines)
 
 
 def _read_column(content: bytes, starts: IntArray, ends: IntArray, is_id: bool) -> Any:
@@ -118,13 +133,17 @@ def _as_numbers(characters: Bytes, lengths: IntArray) -> NDArray[Any] | None:
     is_number &= lead - np.uint8(ord("0")) < 10
     # Codes such as 007 would lose their zeros, and -0 degrees their sign.
     is_number &= (lead != ord("0")) | (after == ord(".")) | (lengths == 1)
-    if not (is_number | is_empty).all():
+    is_odd = ~(is_number | is_empty)
+    odd_cells = (bytes(characters[:, k]) for k in np.flatnonzero(is_odd))
+    if not all(map(_TINY.fullmatch, odd_cells)):
         return None
-    is_whole = not (n_points.any() or is_empty.any())
-    if n_digits.max() > (18 if is_whole else 15):
-        if is_whole or is_empty.any():
+    is_whole = not (n_points.any() or is_empty.any() or is_odd.any())
+    if n_digits.max() > (18 if is_whole else 15) or is_odd.any():
+        if is_whole:
             return None
-        values = characters.T.copy().view(f"S{len(characters)}").ravel().astype(float)
+        cells = characters.T.copy().view(f"S{len(characters)}").ravel()
+        cells[is_empty] = b"nan"
+        values = cells.astype(float)
     else:
         values, places = np.zeros(len(lengths), np.int64), np.zeros_like(n_digits)
         is_past_point = np.zeros(len(lengths), dtype=bool)

@@ -10,7 +10,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -211,7 +211,8 @@ def _mend(text: str, stated: str | None, first_line: int) -> str:
 
     Western accents stand among ASCII letters; other scripts fill whole words.
     """
-    if not _UNDECODED.search(text):
+    with suppress(UnicodeEncodeError):
+        text.encode()  # the quickest way to see that every byte was decoded
         return text
     for run in re.finditer("[^\0-\x7f]+", text):
         stray = {ord(char) - 0xDC00 for char in _UNDECODED.findall(run[0])}

@@ -213,6 +213,7 @@ def test_bulletin_keeps_the_other_magnitudes_and_ends_at_stop():
     assert list(catalog.event_type) == ["ke", "km"]
     older = re.sub("(?<=EVENTID),TYPE|,k[em]  ", "", BULLETIN)
     assert_events(read(older))
+    assert_events(read(BULLETIN.replace(",", ";").replace(".", ",")))
     with pytest.raises(ValueError, match=r"line 4.*cut short"):
         read(BULLETIN[: BULLETIN.index("-118.5")])
 
@@ -223,6 +224,8 @@ def test_geojson_keeps_properties_and_refuses_what_is_not_events():
     assert read('{"type": "FeatureCollection", "features": []}').empty
     with pytest.raises(ValueError, match="JSON is broken"):
         read(FILES["geojson"][:-9])
+    with pytest.raises(ValueError, match="plain number"):
+        read(re.sub(r'(?<="time": \d{10})\d+', "", FILES["geojson"]))
     with pytest.raises(ValueError, match="a point"):
         read(FILES["geojson"].replace("Point", "Polygon"))
 
