@@ -1,5 +1,6 @@
-"""Coverage of the exponential and the broad calibration on laws outside both."""
+"""Coverage on simulated laws: the default, and the paper's two calibrations."""
 
+import argparse
 import warnings
 
 import numpy as np
@@ -7,9 +8,7 @@ from scipy import stats
 
 from benchmarks._tools import print_table
 from skconf import TailQuantileUCB
-from skconf.exceptions import HeavyTailWarning
 
-REPLICATES = 4000
 LAWS = {
     "Burr XII (2, 2)": stats.burr12(2, 2),
     "Burr XII (3, 1)": stats.burr12(3, 1),
@@ -20,40 +19,75 @@ LAWS = {
     "Fréchet (3)": stats.invweibull(3),
     "exponential": stats.expon(),
 }
+SIZES = (35, 50, 500, 5000)
 
 
-def measure(samples, p, truth, reference):
-    """Coverage and median excess as a table cell, and the percentage warned."""
-    model = TailQuantileUCB(reference=reference, confidence_level=0.9)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        upper = np.array([model.fit(X).predict_bounds(p).upper[0] for X in samples])
-    warned = sum(warning.category is HeavyTailWarning for warning in caught)
-    coverage, excess = np.mean(upper >= truth), np.median(upper) / truth - 1
-    return f"{100 * coverage:.1f} / {100 * excess:.0f}", round(
-        100 * warned / len(samples)
-    )
+def draw(name, law, n, n_samples):
+    """Samples, and their true quantile at p = 0.1/n."""
+    samples = law.rvs((n_samples, n), random_state=np.random.default_rng([1, n]))
+    if name.endswith("absolute"):
+        return np.abs(samples), law.isf(0.05 / n)
+    return samples, law.isf(0.1 / n)
+
+
+def ratios(samples, truth, **options):
+    model, p = TailQuantileUCB(**options), 0.1 / samples.shape[1]
+    return np.array([model.fit(X).predict_bounds(p).upper[0] for X in samples]) / truth
+
+
+def cell(data, **options):
+    found = ratios(*data, confidence_level=0.9, **options)
+    return f"{100 * np.mean(found >= 1):.1f} / {100 * (np.median(found) - 1):z.0f}"
+
+
+def heavy_tails(n_samples):
+    for name, law in LAWS.items():
+        data = {n: draw(name, law, n, n_samples) for n in SIZES}
+        row = {"law": name} | {f"n = {n:,}": cell(data[n]) for n in SIZES}
+        yield row | {
+            f'`"{reference}"`, {n}': cell(data[n], reference=reference)
+            for reference in ("exponential", "broad")
+            for n in (50, 500)
+        }
+
+
+def other_levels(n_samples):
+    for level in (0.95, 0.99):
+        row = {"level": level}
+        for n in SIZES:
+            found = (
+                ratios(*draw(name, law, n, n_samples), confidence_level=level)
+                for name, law in LAWS.items()
+            )
+            row[f"n = {n:,}"] = f"{100 * min(np.mean(own >= 1) for own in found):.1f}"
+        yield row
+
+
+def stated_shapes(n_samples):
+    for shape in (0, 0.25, 0.5, 0.75, 1):
+        row = {"shape": str(shape)}
+        for n in (50, 500):
+            data = draw("", stats.genpareto(shape), n, n_samples)
+            row[f"n = {n}"] = cell(data)
+            row[f"stated, {n}"] = cell(data, max_heaviness=shape)
+        yield row
+
+
+TABLES = {
+    "laws": ("Coverage % / median excess % of 90% bounds at p = 0.1/n", heavy_tails),
+    "levels": ("The default's least coverage % over those laws", other_levels),
+    "shapes": ("Pareto laws, without and with max_heaviness", stated_shapes),
+}
 
 
 def main():
-    rng, rows = np.random.default_rng(0), []
-    for n in (50, 500):
-        for name, law in LAWS.items():
-            samples, p = law.rvs((REPLICATES, n), random_state=rng), 0.1 / n
-            truth = law.isf(p)
-            if name.endswith("absolute"):
-                samples, truth = np.abs(samples), law.isf(p / 2)
-            paper, warned = measure(samples, p, truth, "exponential")
-            broad, _ = measure(samples, p, truth, "broad")
-            rows.append(
-                {
-                    "n": n,
-                    "law": name,
-                    '`"exponential"`': paper,
-                    "warned %": warned,
-                    '`"broad"`': broad,
-                }
-            )
-    print_table("Coverage % / median excess % of 90% upper bounds at p = 0.1/n", rows)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=TABLES, nargs="?", default="laws")
+    parser.add_argument("--samples", type=int, default=1000)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
+    title, rows = TABLES[arguments.table]
+    print_table(title, list(rows(arguments.samples)))
 
 
 if __name__ == "__main__":

@@ -31,7 +31,8 @@ def skconf_bound(reference):
 
 
 METHODS = {
-    "skconf": skconf_bound("exponential"),
+    "skconf": skconf_bound("auto"),
+    'skconf, `"exponential"`': skconf_bound("exponential"),
     'skconf, `"broad"`': skconf_bound("broad"),
     "profile likelihood": lambda X: profile_likelihood_bound(X, 1 / PERIOD, LEVEL),
 }

@@ -20,18 +20,20 @@ LAWS = {
 
 def bounds(X):
     """Upper bounds at p = 0.1/n, by table column."""
-    model = TailQuantileUCB(confidence_level=0.9)
+    own, paper = (
+        GridSearchCV(TailQuantileUCB(method), GRID, refit=False).fit(X).best_params_
+        for method in ("gpd", "qtp")
+    )
     # The score is blind to the reference, so one search serves both.
-    best = GridSearchCV(model, GRID, refit=False).fit(X).best_params_
     columns = {
-        "default size": {},
-        "searched": best,
-        'searched, `"broad"`': best | {"reference": "broad"},
+        "default": {},
+        "searched": own,
+        'searched, `"exponential"`': paper | {"reference": "exponential"},
+        'searched, `"broad"`': paper | {"reference": "broad"},
     }
-    return {
-        name: model.set_params(**params).fit(X).predict_bounds(0.1 / N).upper[0]
-        for name, params in columns.items()
-    }
+    models = (TailQuantileUCB(confidence_level=0.9, **p) for p in columns.values())
+    upper = [model.fit(X).predict_bounds(0.1 / N).upper[0] for model in models]
+    return dict(zip(columns, upper, strict=True))
 
 
 def main():

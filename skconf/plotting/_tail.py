@@ -6,8 +6,9 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import clone
 
+from skconf._recording import Tally
 from skconf._sklearn import final_step
-from skconf._typing import Data, FloatArray
+from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import SkconfWarning
 from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
@@ -98,15 +99,16 @@ class ReturnLevelDisplay:
         """
         estimator = final_step(estimator)
         position = estimator._position(group)
-        values, per_year = estimator._observations(position), estimator._rate(position)
-        n, rate = len(values), per_year or 1.0
+        data, per_year = estimator._observations(position), estimator._rate(position)
+        n, rate = data.n, per_year or 1.0
         if periods is None:
             periods = np.geomspace(max(1.25, n / _MAX_MARKS), 5 * n, 200) / rate
         periods = np.sort(as_numbers(periods, "periods"))
         # The plot shows where the estimate is held flat, so it need not be said.
         with warnings.catch_warnings(action="ignore", category=SkconfWarning):
             table = estimator.return_levels(periods, group)
-        data_periods = (n + 1) / np.arange(1, n + 1) / rate
+        ranks = _ranks_to_mark(n)
+        values, data_periods = data.at_ranks(ranks), (n + 1) / ranks / rate
         shown = data_periods >= periods[0]
         return cls(
             periods,
@@ -253,14 +255,22 @@ class TailSizeDisplay:
         refuse(sizes % 1 != 0, sizes, "tail_sizes", "with a fraction", "Round them.")
         tail_sizes = np.unique(sizes).astype(int)
 
-        X, groups = np.concatenate(samples), estimator.groups_
+        (X, counts), groups = (
+            map(np.concatenate, zip(*samples, strict=True)),
+            estimator.groups_,
+        )
         if groups is not None:
-            groups = np.repeat(groups, [len(sample) for sample in samples])
+            groups = np.repeat(groups, [len(sample.values) for sample in samples])
         model, rows = clone(estimator).set_params(method=estimator.method_), []
+        if estimator._is_duration_:
+            # The stored values are plain seconds.
+            model.set_params(resolution=float(np.max(estimator.resolution_)))
         # The estimator's own fit has already said what there is to say of the data.
         with warnings.catch_warnings(action="ignore", category=SkconfWarning):
             for size in tail_sizes:
-                model.set_params(tail_size=size).fit(X, groups=groups)
+                model.set_params(tail_size=size).fit(
+                    X, groups=groups, sample_weight=counts
+                )
                 rows.append([model.predict(p, group), *model.predict_bounds(p, group)])
         return cls(
             tail_sizes,
@@ -294,14 +304,21 @@ class TailSizeDisplay:
 
 
 def _value_label(estimator: Any, group: Any) -> str:
-    return estimator._label_ + ("" if group is None else f" ({group})")
+    label = estimator._label_ + (", in seconds" if estimator._is_duration_ else "")
+    return label + ("" if group is None else f" ({group})")
 
 
-def _sizes_around(size: int, estimator: Any, samples: list[FloatArray]) -> FloatArray:
+def _ranks_to_mark(n: int) -> IntArray:
+    """Every rank of the most extreme values, and then ever fewer."""
+    sparse = np.geomspace(1, n, _MAX_MARKS).round().astype(np.int64)
+    return np.union1d(np.arange(1, min(n, _MAX_MARKS) + 1), sparse)
+
+
+def _sizes_around(size: int, estimator: Any, samples: list[Tally]) -> FloatArray:
     """From a third of `size` to five times it, as far as every sample allows."""
-    if estimator.power_ is not None:
-        samples = [s[estimator._sign_ * s > 0] for s in samples]
-    largest = min(5 * size, *map(len, samples))
+    floor = -np.inf if estimator.power_ is None else 0
+    usable = [s.counts[estimator._sign_ * s.values > floor].sum() for s in samples]
+    largest = min(5 * size, *usable)
     around = np.geomspace(min(max(size / 3, 3), largest), largest, 12)
     return np.append(around.round(), min(size, largest))
 

@@ -1,4 +1,4 @@
-"""How many observations a dated series holds in a year."""
+"""The dates of a record, and how many observations it holds in a year."""
 
 import math
 from typing import Any
@@ -6,40 +6,56 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skconf._typing import Data
-from skconf._validation import read_axis
+from skconf._recording import covered_stretches, merge_stretches, time_within
+from skconf._typing import Data, FloatArray, IntArray
+from skconf._validation import as_times, read_axis
 
 DAYS_PER_YEAR = 365.2425
 _ATTRIBUTE = "skconf_sampling"
+# Pauses of up to a week, or of so many usual gaps, are part of a record's rhythm:
+# nights, weekends, holidays, or days on which nothing happened.
+_LONGEST_PAUSE = 20
 
 
 def dates_of(X: Data) -> pd.DatetimeIndex | None:
-    """The dates in a Series' or a frame's index, if it holds any."""
-    index = getattr(X, "index", None)
+    """The dates that label X's rows: in a pandas index, or an xarray coordinate."""
+    if hasattr(X, "coords") and X.ndim > 0:
+        rows = X.dims[:1]
+        labels = [c.to_index() for c in X.coords.values() if c.dims == rows]
+    elif isinstance(index := getattr(X, "index", None), pd.Index):
+        labels = [index.get_level_values(level) for level in range(index.nlevels)]
+    else:
+        return None
+    return next((d for d in map(_as_dates, labels) if d is not None), None)
+
+
+def _as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
-    if not isinstance(index, pd.Index):
-        return None
     if index.dtype.kind == "M":
         return pd.DatetimeIndex(index)
     # Python's own dates, as grouping by `.dt.date` leaves them.
     if index.inferred_type in ("date", "datetime"):
         return pd.to_datetime(index, utc=getattr(index[0], "tzinfo", None) is not None)
+    if index.inferred_type == "string":
+        try:
+            return as_times(index)
+        except ValueError:
+            return None
     return None
 
 
-def yearly_rate(X: Data, rows: Any = slice(None)) -> float | None:
-    """Observations a year in X's `rows`: None if undated, NaN if it cannot be told."""
-    if (dates := dates_of(X)) is None:
-        return None
-    dates = dates[rows]
-    stated = X.attrs.get(_ATTRIBUTE)
+def yearly_rate(X: Data, dates: pd.DatetimeIndex, counts: IntArray) -> float:
+    """Observations a year, for `counts` at `dates`; NaN if it cannot be told."""
+    n, stated = int(counts.sum()), X.attrs.get(_ATTRIBUTE)
     # pandas hands attrs on to subsets, for which they no longer hold.
-    if stated is not None and stated["count"] == len(dates):
+    if stated is not None and stated["count"] == n:
         return float(stated["per_year"])
     if dates.hasnans or dates.min() == dates.max():
         return math.nan
-    return 1.0 if _is_yearly(dates) else len(dates) / record_years(dates)
+    if (years := years_of(dates.unique())) is not None:
+        return n / len(years)
+    return n / record_years(dates)
 
 
 def state_rate(series: pd.Series, per_year: float) -> pd.Series:
@@ -48,18 +64,53 @@ def state_rate(series: pd.Series, per_year: float) -> pd.Series:
     return series
 
 
+def keeps_schedule(days: FloatArray) -> bool:
+    """Whether most gaps between sorted, distinct times repeat the gap before."""
+    gaps = np.diff(days)
+    repeats = np.count_nonzero(np.abs(gaps[1:] / gaps[:-1] - 1) < 0.11)
+    return bool(2 * repeats >= len(gaps) - 1)
+
+
 def record_years(dates: pd.DatetimeIndex) -> float:
-    """The length of a record, less any gap of over a year and 20 usual gaps."""
-    gaps = np.diff(np.sort(read_axis(dates)[0]))
-    longest = max(DAYS_PER_YEAR, 20 * float(np.median(gaps[gaps > 0])))
-    return float(len(dates) * gaps[gaps <= longest].mean() / DAYS_PER_YEAR)
+    """The years that a record covers, less its outages.
+
+    A season that is never watched is no outage: ten summers count as ten years.
+    """
+    days = np.unique(read_axis(dates)[0])
+    gaps = np.diff(days)
+    pause = max(7.0, _LONGEST_PAUSE * float(np.median(gaps)))
+    if not keeps_schedule(days):
+        # Among events, a quiet season looks like an outage. Only a longer gap is one.
+        usual = gaps[gaps <= max(pause, DAYS_PER_YEAR)].mean()
+        return float(len(days) * usual / DAYS_PER_YEAR)
+    stretches = covered_stretches(days)
+    slack = np.array([0, pause])
+    # Stretch every end by the longest pause, join what then meets, and take it back.
+    stretches = merge_stretches(stretches + slack) - slack
+    watched = float(np.diff(stretches).sum())
+    if days[-1] - days[0] < DAYS_PER_YEAR:
+        return watched / DAYS_PER_YEAR
+    return watched / _days_ever_watched(stretches)
 
 
-def _is_yearly(dates: pd.DatetimeIndex) -> bool:
-    """Whether there is one date a year, perhaps with some years missing.
+def _days_ever_watched(stretches: FloatArray) -> float:
+    """How much of the calendar year is watched in at least one year."""
+    starts = stretches[:, :1] % DAYS_PER_YEAR
+    folded = np.hstack([starts, starts + np.diff(stretches)])
+    union = merge_stretches(np.vstack([folded, folded - DAYS_PER_YEAR]))
+    return float(time_within(union, np.array([0, DAYS_PER_YEAR]))[0])
+
+
+def years_of(dates: pd.DatetimeIndex) -> Any:
+    """Each date's year if there is one date a year, perhaps with gaps; else None.
 
     The years may start in any month, as water years do.
     """
-    months = np.sort(12 * dates.year.to_numpy() + dates.month.to_numpy())
-    steps = (np.diff((months - start) // 12) for start in range(12))
-    return any(step.min() == 1 and np.median(step) == 1 for step in steps)
+    if len(dates) < 2 or len(dates) > dates.max().year - dates.min().year + 2:
+        return None
+    months = 12 * dates.year.to_numpy() + dates.month.to_numpy() - 1
+    for start in range(12):
+        steps = np.diff(np.sort(years := (months - start) // 12))
+        if steps.min() == 1 and np.median(steps) == 1:
+            return years
+    return None

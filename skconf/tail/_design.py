@@ -32,7 +32,7 @@ class Design(NamedTuple):
 
 
 def choose_method(sizes: list[int], is_broad: bool) -> str:
-    """What "auto" means for samples of these sizes, if their tails are positive."""
+    """What the paper uses on samples of these sizes, if their tails are positive."""
     if min(sizes) < MIN_AUTO_SIZE:
         return "order"
     if is_broad:
@@ -53,7 +53,7 @@ def make_design(
     """Fill in the sizes left as None, and refuse those that cannot work."""
     if method == "order":
         return Design(n, 0)
-    least = 3 if method in QUADRATIC_METHODS else 2
+    least = 3 if method in ("gpd", *QUADRATIC_METHODS) else 2
     needed = _MIN_POWER_SIZE if method in POWER_METHODS else least
     if n < needed:
         raise ValueError(
@@ -75,6 +75,10 @@ def make_design(
 def _default_tail_size(method: str, n: int, n_groups: int) -> int:
     if method == "et":
         return min(3, n)
+    if method == "gpd":
+        alone = min(round(3 * math.sqrt(n)), n // 2, 150)
+        # Groups shrink the shape's error but not its bias, so each takes fewer values.
+        return max(round(alone / n_groups ** (1 / 3)), min(alone, 6))
     size = _interpolate(_TAIL_SIZES[method], n, n_groups)
     # ETP's few values do not shrink with n until they are half of the sample.
     return max(size, min(7, n // 2)) if method == "etp" and n < 50 else size

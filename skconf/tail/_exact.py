@@ -10,11 +10,30 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
+from skconf._typing import FloatArray
+
 # The tanh-sinh rule on (0, 1), which copes with a quantile function's ends.
 _STEPS = np.linspace(-3, 3, 161)
 _NODES = special.expit(np.pi * np.sinh(_STEPS))
 _WEIGHTS = np.cosh(_STEPS) * _NODES * (1 - _NODES)
 _WEIGHTS /= _WEIGHTS.sum()
+
+# Past so many queries T is interpolated, through six nodes this far apart.
+_MOST_SOLVED, _SPACING, _STENCIL = 128, 0.08, np.arange(6)
+
+
+def exact_multipliers(n: int, m: int, reach: FloatArray, level: float) -> FloatArray:
+    """`exact_multiplier` at each reach, at a cost that soon stops growing."""
+    solve = np.vectorize(lambda at: exact_multiplier(n, m, at, level), otypes=[float])
+    if len(reach) <= _MOST_SOLVED:
+        return solve(reach)
+    # T bends most near a reach of 1 / m, and is all but linear far out.
+    position = np.arcsinh(m * reach) / _SPACING
+    first = np.maximum(position.astype(int) - 2, 0)
+    nodes, places = np.unique(np.add.outer(first, _STENCIL), return_inverse=True)
+    known = solve(np.sinh(nodes * _SPACING) / m)[places].reshape(len(reach), -1)
+    basis = np.linalg.inv(np.vander(_STENCIL))
+    return np.sum(np.vander(position - first, len(_STENCIL)) @ basis * known, axis=1)
 
 
 @lru_cache(maxsize=4096)

@@ -1,16 +1,15 @@
 """The steps of a fit: settle the method and sizes, then fit and calibrate."""
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from skconf._typing import FloatArray
-from skconf._validation import read_resolution
+from skconf._recording import Tally
+from skconf._recording._grid import step_behind_ties
+from skconf._recording._tally import join_near_ties
 from skconf.exceptions import ApproximationWarning, VacuousBoundWarning
 from skconf.tail._critical import critical_values
-from skconf.tail._curves import Sample
 from skconf.tail._design import (
     MIN_AUTO_SIZE,
     POWER_METHODS,
@@ -18,127 +17,216 @@ from skconf.tail._design import (
     choose_method,
     make_design,
 )
-from skconf.tail._heaviness import fit_heaviness, heaviness_window
+from skconf.tail._excesses import read_excesses
 from skconf.tail._model import fit_tails
+from skconf.tail._pareto import fit_posteriors, posterior_at
+from skconf.tail._sample import Sample, at_ranks, size_of
 from skconf.tail._ties import check_spread, spread_top
+from skconf.tail._warn import warn
+
+# The paper's methods hold their tail as rows, even where it came as counts.
+MAX_EXPANDED = 2 * 10**6
 
 
-def plan_fit(
-    ordered: Sequence[FloatArray],
-    names: Sequence[str],
-    *,
-    method: str,
-    tail_size: int | None,
-    power_size: int | None,
-    is_broad: bool,
-    tail: str,
-) -> tuple[str, list[Design]]:
-    """The method and each sample's design, for samples in descending order."""
-    sizes = [len(values) for values in ordered]
+class Options(NamedTuple):
+    """The estimator's arguments, as the fit needs them."""
 
-    def designs_for(chosen: str) -> list[Design]:
-        return [
-            make_design(chosen, n, len(sizes), tail_size, power_size, name)
-            for n, name in zip(sizes, names, strict=True)
-        ]
+    method: str
+    tail_size: int | None
+    power_size: int | None
+    max_heaviness: float | None
+    tail: str
+    # Whether the bound away from the data is wanted, and the one towards them.
+    outward: bool
+    inward: bool
+    # The level of each one-sided bound.
+    level: float
+    # The stated rounding step, if any.
+    step: float | None
+    # The reference's name, or "own".
+    reference: str
+    tables: tuple[bytes, ...]
+    seed: int
+    # For `critical_values`.
+    simulation: dict[str, Any]
+    n_rows: int
 
-    chosen = choose_method(sizes, is_broad) if method == "auto" else method
-    if chosen == "order" and method == "auto":
-        warnings.warn(
+
+def fit_samples(
+    tallies: Sequence[Tally], names: Sequence[str], options: Options
+) -> tuple[list[Sample], list[int]]:
+    """A fitted sample for each tally, and the tail size in use, which may be 0."""
+    samples = [_unfitted(own, options) for own in tallies]
+    method = _settle_method(samples, names, options)
+    designs = _designs(method, samples, names, options)
+    if method != "order":
+        _refuse_constant(samples, names)
+    if doubt := _sign_doubt(samples, designs, names, options.tail):
+        cause, remedy = doubt
+        if options.method != "auto":
+            raise ValueError(f"{cause}, so method={method!r} cannot be used. {remedy}")
+        warn(
+            f"{cause}, so method='auto' uses 'qt' in place of {method!r}. {remedy}",
+            ApproximationWarning,
+        )
+        method, designs = "qt", _designs("qt", samples, names, options)
+    if method == "gpd":
+        if options.inward:
+            _add_inward(samples, names, options)
+        _add_posteriors(samples, designs, options)
+    elif method != "order":
+        _add_models(method, samples, designs, names, options)
+    return samples, [design.tail_size for design in designs]
+
+
+def _unfitted(values: Tally, options: Options) -> Sample:
+    """The sample as the method "order" has it."""
+    step = options.step
+    if step is None and values.counts.max() > 1:
+        joined = join_near_ties(values)[0]
+        step = step_behind_ties(joined) if len(joined.values) > 1 else 0.0
+    return Sample(
+        method="order",
+        ordered=values.values[::-1],
+        ranks=np.cumsum(values.counts[::-1]),
+        resolution=step or 0.0,
+        design=(values.n, 0, 0),
+        level=options.level,
+        fit=np.empty(0),
+        critical=None,
+    )
+
+
+def _settle_method(
+    samples: Sequence[Sample], names: Sequence[str], options: Options
+) -> str:
+    if options.method != "auto":
+        return options.method
+    sizes = [size_of(sample) for sample in samples]
+    if min(sizes) < MIN_AUTO_SIZE:
+        warn(
             f"{names[sizes.index(min(sizes))]} has fewer than {MIN_AUTO_SIZE} values, "
             "so method='auto' uses order statistics, whose bound is infinite for "
-            "small p. To extrapolate all the same, choose method='et' or 'qt'.",
+            "small p. To extrapolate all the same, choose method='gpd'.",
             VacuousBoundWarning,
-            stacklevel=4,
         )
-    designs = designs_for(chosen)
-    if chosen not in POWER_METHODS:
-        return chosen, designs
-    for values, design, name in zip(ordered, designs, names, strict=True):
-        if values[design.depth - 1] > 0:
-            continue
-        cause, remedy = _explain_sign(values, design, name, tail)
-        if method != "auto":
-            raise ValueError(f"{cause}, so method={method!r} cannot be used. {remedy}")
-        warnings.warn(
-            f"{cause}, so method='auto' uses 'qt' in place of {chosen!r}. {remedy}",
-            ApproximationWarning,
-            stacklevel=4,
-        )
-        return "qt", designs_for("qt")
-    return chosen, designs
+        return "order"
+    if options.reference == "auto" and options.outward:
+        return "gpd"
+    return choose_method(sizes, options.reference == "broad")
 
 
-def rounding_step(
-    ordered: FloatArray, resolution: float | str, method: str, name: str
-) -> float:
-    """The `resolution` argument as a number, for values in descending order."""
-    if ordered[0] > ordered[-1] or resolution not in ("auto", 0):
-        return read_resolution(resolution, ordered[::-1], heaps=False)
-    if method == "order":
-        return 0.0
-    raise ValueError(
-        f"{name} is constant: all {len(ordered):,} values are equal, so it has no tail "
-        "to fit. Pass their rounding step as resolution=..., or use method='order'."
-    )
-
-
-def add_models(
-    samples: Sequence[Sample],
-    names: Sequence[str],
-    tables: tuple[bytes, ...] | None,
-    seed: int,
-    **options: Any,
-) -> None:
-    """Fill in each sample's fit, and its t on `tables`; None leaves t to be exact."""
-    method, level = samples[0]["method"], samples[0]["level"]
-    designs = [Design(*sample["design"]) for sample in samples]
-    tops = _spread_tops(
-        samples, [d.depth for d in designs], seed, method in POWER_METHODS
-    )
-    check_spread(tops, designs, names)
-    fits = fit_tails(method, [top[np.newaxis] for top in tops], designs)[0]
-    for sample, fit in zip(samples, fits, strict=True):
-        sample["fit"] = fit
-    if tables is not None:
-        found = critical_values(method, designs, tables, level, seed=seed, **options)
-        for sample, critical in zip(samples, found, strict=True):
-            sample["critical"] = critical
-
-
-def common_heaviness(samples: Sequence[Sample], seed: int) -> tuple[float, float]:
-    """`fit_heaviness` on each sample's upper part."""
-    counts = [heaviness_window(sample["ordered"]) for sample in samples]
-    sizes = [len(sample["ordered"]) for sample in samples]
-    return fit_heaviness(_spread_tops(samples, counts, seed), sizes)
-
-
-def _spread_tops(
-    samples: Sequence[Sample],
-    counts: Sequence[int],
-    seed: int,
-    keep_positive: bool = False,
-) -> list[FloatArray]:
+def _designs(
+    method: str, samples: Sequence[Sample], names: Sequence[str], options: Options
+) -> list[Design]:
+    sizes = options.tail_size, options.power_size
     return [
-        spread_top(
-            sample["ordered"], count, sample["resolution"], seed, k, keep_positive
-        )
-        for k, (sample, count) in enumerate(zip(samples, counts, strict=True))
+        make_design(method, size_of(sample), len(samples), *sizes, name)
+        for sample, name in zip(samples, names, strict=True)
     ]
 
 
-def _explain_sign(
-    ordered: FloatArray, design: Design, name: str, tail: str
-) -> tuple[str, str]:
-    end, sign = ("largest", "positive") if tail == "upper" else ("smallest", "negative")
-    count = int((ordered > 0).sum())
-    cause = (
-        f"A power transform needs the {design.depth:,} {end} values of {name} to be "
-        f"{sign}, but only {count:,} are"
+def _refuse_constant(samples: Sequence[Sample], names: Sequence[str]) -> None:
+    for sample, name in zip(samples, names, strict=True):
+        largest, smallest = sample["ordered"][[0, -1]]
+        noise = 4 * np.spacing(abs(largest))
+        if sample["resolution"] == 0 and largest - smallest <= noise:
+            raise ValueError(
+                f"{name} is constant: all {size_of(sample):,} values are equal, so it "
+                "has no tail to fit. Pass their rounding step as resolution=..., or "
+                "use method='order'."
+            )
+
+
+def _add_posteriors(
+    samples: Sequence[Sample], designs: Sequence[Design], options: Options
+) -> None:
+    excesses = [
+        read_excesses(sample, design.tail_size, options.step)
+        for sample, design in zip(samples, designs, strict=True)
+    ]
+    max_shape = np.inf if options.max_heaviness is None else options.max_heaviness
+    posteriors = fit_posteriors(excesses, max_shape)
+    for sample, own, posterior in zip(samples, excesses, posteriors, strict=True):
+        sample["method"], sample["posterior"] = "gpd", posterior
+        sample["design"] = (size_of(sample), int(own.counts.sum()) + 1, 0)
+        if options.max_heaviness is not None:
+            sample["heaviest"] = posterior_at(options.max_heaviness, own)
+
+
+def _add_inward(
+    samples: Sequence[Sample], names: Sequence[str], options: Options
+) -> None:
+    """Fit the paper's choice for the lower bound, where the Pareto prior misses."""
+    inward = [sample.copy() for sample in samples]
+    sizes = [size_of(sample) for sample in samples]
+    method = choose_method(sizes, options.reference == "broad")
+    designs = _designs(method, inward, names, options)
+    if _sign_doubt(inward, designs, names, options.tail):
+        method, designs = "qt", _designs("qt", inward, names, options)
+    if method != "order":
+        _add_models(method, inward, designs, names, options)
+    for sample, own in zip(samples, inward, strict=True):
+        sample["inward"] = own
+
+
+def _add_models(
+    method: str,
+    samples: Sequence[Sample],
+    designs: Sequence[Design],
+    names: Sequence[str],
+    options: Options,
+) -> None:
+    """Fit one of the paper's models to each sample, and calibrate its t."""
+    depth = sum(design.depth for design in designs)
+    if depth > max(MAX_EXPANDED, options.n_rows):
+        raise ValueError(
+            f"method={method!r} would fit a tail of {depth:,} observations, past the "
+            f"limit of {MAX_EXPANDED:,} for counts. Lower tail_size and "
+            "power_tail_size, or use method='gpd' with one side."
+        )
+    tops = [
+        spread_top(sample, design.depth, options.seed, k, method in POWER_METHODS)
+        for k, (sample, design) in enumerate(zip(samples, designs, strict=True))
+    ]
+    check_spread(tops, designs, names)
+    fits = fit_tails(method, [top[np.newaxis] for top in tops], designs)[0]
+    for sample, design, fit in zip(samples, designs, fits, strict=True):
+        sample["method"], sample["design"], sample["fit"] = method, tuple(design), fit
+    if method == "et" and options.reference in ("auto", "exponential"):
+        return
+    found = critical_values(
+        method,
+        designs,
+        options.tables,
+        options.level,
+        seed=options.seed,
+        **options.simulation,
     )
-    remedy = "Choose method='qt', which needs no transform"
-    if count >= 3:
-        remedy += f", or keep tail_size and power_tail_size to at most {count:,}"
-    elif tail == "lower":
-        remedy += "; for minima of a positive quantity, fit it to their logarithms"
-    return cause, f"{remedy}."
+    for sample, critical in zip(samples, found, strict=True):
+        sample["critical"] = critical
+
+
+def _sign_doubt(
+    samples: Sequence[Sample],
+    designs: Sequence[Design],
+    names: Sequence[str],
+    tail: str,
+) -> tuple[str, str] | None:
+    """The cause and remedy, if a power transform meets a value of the wrong sign."""
+    end, sign = ("largest", "positive") if tail == "upper" else ("smallest", "negative")
+    for sample, design, name in zip(samples, designs, names, strict=True):
+        if design.power_size == 0 or at_ranks(sample, design.depth) > 0:
+            continue
+        count = int(sample["ranks"][sample["ordered"] > 0].max(initial=0))
+        cause = (
+            f"A power transform needs the {design.depth:,} {end} values of {name} to "
+            f"be {sign}, but only {count:,} are"
+        )
+        remedy = "Choose method='qt', which needs no transform"
+        if count >= 3:
+            remedy += f", or keep tail_size and power_tail_size to at most {count:,}"
+        elif tail == "lower":
+            remedy += "; for minima of a positive quantity, fit it to their logarithms"
+        return cause, f"{remedy}."
+    return None

@@ -13,16 +13,35 @@ from scipy import optimize
 
 from skconf._typing import FloatArray
 from skconf.tail._quadratic import expected_exponentials, scaled_spacings
+from skconf.tail._sample import Sample, size_of
+from skconf.tail._ties import spread_top
 
 _STEEPEST = 20.0
+# A larger sample is thinned to this size, at which the error is about 0.002.
+_LARGEST = 2**21
 
 
-def heaviness_window(ordered: FloatArray) -> int:
+def common_heaviness(samples: Sequence[Sample], seed: int) -> tuple[float, float]:
+    """`fit_heaviness` on each sample's upper part."""
+    samples = [_thinned(sample) for sample in samples]
+    tops = [spread_top(s, _window(s), seed, k) for k, s in enumerate(samples)]
+    return fit_heaviness(tops, [size_of(sample) for sample in samples])
+
+
+def _thinned(sample: Sample) -> Sample:
+    if (n := size_of(sample)) <= _LARGEST:
+        return sample
+    thinned = sample.copy()
+    thinned["ranks"] = np.rint(sample["ranks"] * (_LARGEST / n)).astype(np.int64)
+    return thinned
+
+
+def _window(sample: Sample) -> int:
     """How many of the largest values to use: those whose z averages log(10)."""
-    n = len(ordered)
+    n = size_of(sample)
     count = max(round(math.e * n / 10), min(30, round(0.6 * n)), 1)
     # A pile at the minimum, such as dry days, is no part of the tail.
-    return int(np.count_nonzero(ordered[:count] > ordered[-1]))
+    return min(count, int(sample["ranks"][-2:-1].sum()))
 
 
 def fit_heaviness(

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import stats
 
 from skconf._typing import FloatArray
+from skconf._validation import as_law
 
 # Where the quantiles are tabulated, in z = log(1/p).
 _Z = np.geomspace(1e-9, 150, 4096)
@@ -24,11 +25,12 @@ def reference_tables(reference: Any, tail: str) -> tuple[bytes, ...]:
     """A table for each law in `reference`, with the tail of interest on top."""
     if isinstance(reference, str):
         return _named_tables(reference)
-    laws = list(reference)
-    if not laws or not all(map(_is_frozen_and_continuous, laws)):
+    laws = list(reference) if isinstance(reference, list | tuple) else [reference]
+    if not laws or not all(map(_is_continuous_law, laws)):
         raise ValueError(
-            "reference must be 'exponential', 'broad' or a list of frozen continuous "
-            f"scipy distributions, such as [stats.genpareto(0.3)], but is {laws!r}."
+            "reference must be 'auto', 'exponential', 'broad' or a list of frozen "
+            "continuous scipy distributions, such as [stats.genpareto(0.3)], but is "
+            f"{reference!r}."
         )
     return tuple(_tabulate(law, tail) for law in laws)
 
@@ -56,7 +58,7 @@ def decile_heaviness(table: bytes) -> float:
 
 @cache
 def _named_tables(name: str) -> tuple[bytes, ...]:
-    if name == "exponential":
+    if name != "broad":
         return (_EXPONENTIAL,)
     others = (
         stats.lognorm(1),
@@ -71,11 +73,16 @@ def _named_tables(name: str) -> tuple[bytes, ...]:
     return (_EXPONENTIAL, *(_tabulate(law, "upper") for law in others))
 
 
-def _is_frozen_and_continuous(law: Any) -> bool:
+def _is_continuous_law(law: Any) -> bool:
+    if hasattr(law, "iccdf") and not isinstance(law, type):
+        # Of scipy's newer laws, a discrete one has an infinite density at its median.
+        return bool(np.ndim(law.median()) == 0 and np.isfinite(law.pdf(law.median())))
     return isinstance(getattr(law, "dist", None), stats.rv_continuous)
 
 
 def _tabulate(law: Any, tail: str) -> bytes:
+    name = law.dist.name if hasattr(law, "dist") else type(law).__name__
+    law = as_law(law)
     # Many of scipy's laws overflow or lose precision far out. The table ends there.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         values = law.isf(np.exp(-_Z)) if tail == "upper" else -law.ppf(np.exp(-_Z))
@@ -83,7 +90,7 @@ def _tabulate(law: Any, tail: str) -> bytes:
     length = int(np.logical_and.accumulate(is_sound).sum())
     if length < np.searchsorted(_Z, 25):
         raise ValueError(
-            f"reference holds a {law.dist.name} law whose quantiles are not finite "
+            f"reference holds a {name} law whose quantiles are not finite "
             "and increasing out to p = 1e-11. Check its parameters."
         )
     return values[:length].tobytes()

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from skconf._typing import FloatArray
-from skconf.tail._curves import Sample, estimate, estimate_error
+from skconf.tail._curves import estimate, estimate_error
+from skconf.tail._sample import Sample, size_of
 
 
 def tail_loss(
     samples: Sequence[Sample], held_out: FloatArray, weights: FloatArray
 ) -> float:
     """The weighted pinball loss of values drawn from `samples`, mixed if several."""
-    n = sum(len(sample["ordered"]) for sample in samples)
+    n = sum(map(size_of, samples))
     # These depend on n alone, so that all candidates of a search meet the same.
     p = np.geomspace(min(max(0.1, 5 / n), 0.5), 0.5 / n, 12)
     if len(samples) == 1:
@@ -34,12 +35,13 @@ def _estimate_and_neighbours(sample: Sample, p: FloatArray) -> FloatArray:
     Held-out data are too few to expose a noisy estimate reliably, so the neighbours
     charge for noise outright. Being on both sides, they do not reward a low bias.
     """
-    return estimate(sample, p) + np.outer([-1, 0, 1], estimate_error(sample, p))
+    centre = estimate(sample, p)
+    return centre + np.outer([-1, 0, 1], estimate_error(sample, p, centre))
 
 
 def _mixture_quantiles(samples: Sequence[Sample], p: FloatArray) -> FloatArray:
     """Quantiles of the fitted laws, mixed in proportion to their samples' sizes."""
-    sizes = np.array([len(sample["ordered"]) for sample in samples])
+    sizes = np.array([size_of(sample) for sample in samples])
     edges = np.geomspace(p.min() / 100, 1, 500)
     middles = np.sqrt(edges[:-1] * edges[1:])
     values = np.hstack([_estimate_and_neighbours(s, middles) for s in samples])

@@ -1,21 +1,34 @@
 """Take roughly independent extremes from a time series."""
 
-import warnings
+from datetime import timedelta
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from skconf._recording import covered_stretches, time_within
 from skconf._sklearn import Interval, StrOptions, validate_parameter_constraints
-from skconf._typing import Data, FloatArray
-from skconf._validation import as_numbers, as_times, length_on_axis, read_axis
+from skconf._typing import Data, FloatArray, IntArray
+from skconf._validation import as_column, as_times, length_on_axis, read_axis
 from skconf.exceptions import SkconfWarning
-from skconf.tail._calendar import DAYS_PER_YEAR, dates_of, record_years, state_rate
+from skconf.tail._calendar import (
+    DAYS_PER_YEAR,
+    dates_of,
+    keeps_schedule,
+    record_years,
+    state_rate,
+)
+from skconf.tail._input import read_values
+from skconf.tail._warn import warn
 
 _CONSTRAINTS = {
     "block": [str, pd.offsets.BaseOffset],
-    "threshold": [Interval(Real, None, None, closed="neither")],
+    "threshold": [
+        Interval(Real, None, None, closed="neither"),
+        timedelta,
+        np.timedelta64,
+    ],
     "tail": [StrOptions({"upper", "lower"})],
     "min_coverage": [Interval(Real, 0, 1, closed="both")],
 }
@@ -28,17 +41,17 @@ def block_maxima(
 
     Parameters
     ----------
-    series : Series with a DatetimeIndex
-        The record, in any order. Drop missing values first.
+    series : Series or DataArray with dates
+        The record, in any order. A missing value is a gap, as an absent row is.
     block : str or pandas offset, default="YS"
         A pandas frequency: ``"YS"`` for calendar years, ``"YS-OCT"`` for water
         years that start in October, ``"MS"`` for months.
     tail : {"upper", "lower"}, default="upper"
         Whether to take maxima or minima.
     min_coverage : float, default=0.8
-        In a regularly sampled record, a block with less than this share of the
-        usual number of readings may have missed its extreme. It is left out, with
-        a warning, as is an empty block.
+        In a record that keeps a schedule, a block that was watched for less than
+        this share of the usual time may have missed its extreme. It is left out,
+        with a warning, as is an empty block.
 
     Returns
     -------
@@ -67,15 +80,14 @@ def block_maxima(
     counts = record.resample(offset).count()
     sizes = counts.to_numpy()
     keep = sizes > 0
-    if _is_regular(record.index):
-        keep &= sizes >= min_coverage * np.median(sizes[keep])
+    watched = _time_watched(record.index, sizes)
+    keep &= watched * (1 + 1e-9) >= min_coverage * np.median(watched[keep])
     if not keep.all():
-        warnings.warn(
+        warn(
             f"Left out {np.count_nonzero(~keep):,} of {len(keep):,} blocks as empty "
             f"or incomplete; the first is labelled {counts.index[~keep][0]}. Trim the "
             "record to whole blocks, or lower min_coverage to keep incomplete ones.",
             SkconfWarning,
-            stacklevel=2,
         )
     blocks = np.repeat(np.arange(len(sizes)), sizes)
     extremes = _extreme_of_each(record[keep[blocks]], blocks[keep[blocks]], tail)
@@ -83,15 +95,15 @@ def block_maxima(
 
 
 def declustered_peaks(
-    series: Data, threshold: float, *, separation: Any = "3D", tail: str = "upper"
+    series: Data, threshold: Any, *, separation: Any = "3D", tail: str = "upper"
 ) -> pd.Series:
     """The peak of each episode in which a series passes a threshold.
 
     Parameters
     ----------
-    series : Series with a DatetimeIndex
-        The record, in any order. Drop missing values first.
-    threshold : float
+    series : Series or DataArray with dates
+        The record, in any order. A missing value is a gap, as an absent row is.
+    threshold : float or timedelta
         Only values strictly beyond it count.
     separation : str or timedelta, default="3D"
         Values beyond the threshold belong to one episode while each follows the
@@ -127,11 +139,18 @@ def declustered_peaks(
     longest_gap = length_on_axis(separation, axis, "separation")
     if longest_gap < 0:
         raise ValueError(f"separation={separation!r} is negative. Pass one like '3D'.")
-    beyond = (record > threshold if tail == "upper" else record < threshold).to_numpy()
+    values, is_duration = read_values(record)
+    (limit,), is_limit_duration = read_values([threshold], "threshold")
+    if is_duration != is_limit_duration:
+        raise ValueError(
+            f"threshold={threshold!r} is not of the kind that series holds. Pass a "
+            "timedelta for durations, and a number for numbers."
+        )
+    beyond = values > limit if tail == "upper" else values < limit
     if not beyond.any():
         raise ValueError(
-            f"No value is beyond threshold={threshold:g}: series runs from "
-            f"{record.min():g} to {record.max():g}. Choose a threshold in between."
+            f"No value is beyond threshold={threshold}: series runs from "
+            f"{record.min()} to {record.max()}. Choose a threshold in between."
         )
     # A gap of exactly `separation` must not part an episode by a rounding error.
     episodes = np.cumsum(np.diff(days[beyond], prepend=-np.inf) > longest_gap + 1e-10)
@@ -140,14 +159,17 @@ def declustered_peaks(
 
 
 def _read_record(series: Data) -> pd.Series:
-    """A fresh Series of floats in order of time."""
+    """A fresh Series of the floats or durations that were read, in order of time."""
     if (dates := dates_of(series)) is None:
         raise ValueError(
             "series must be a pandas Series with a DatetimeIndex. Build one with "
             "pd.Series(values, index=pd.to_datetime(dates)), or use set_index."
         )
-    values = as_numbers(series, "series")
-    dates = as_times(dates, "The index of series")
+    if hasattr(series, "coords"):
+        series = series.to_pandas()
+    is_read = ~np.asarray(series.isna()).reshape(len(dates), -1).all(axis=1)
+    values = as_column(series[is_read], "series")
+    dates = as_times(dates[is_read], "The index of series")
     if dates.min() == dates.max():
         raise ValueError("series has only one date. Pass a record that spans time.")
     name = series.name if series.ndim == 1 else series.columns[0]
@@ -170,15 +192,21 @@ def _read_block(block: Any) -> Any:
 
 def _extreme_of_each(record: pd.Series, labels: Any, tail: str) -> pd.Series:
     """For each label, the earliest of its most extreme rows."""
-    values: FloatArray = record.to_numpy() * (1 if tail == "upper" else -1)
+    values = read_values(record)[0] * (1 if tail == "upper" else -1)
     extremes = record.iloc[pd.Series(values).groupby(labels).idxmax().to_numpy()]
     return extremes.set_axis(pd.DatetimeIndex(extremes.index, freq=None))
 
 
-def _is_regular(dates: pd.DatetimeIndex) -> bool:
-    """Whether most readings come at one interval, give or take a month's length."""
-    gaps = np.diff(np.unique(read_axis(dates)[0]))
-    return bool(np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.11) > 0.7)
+def _time_watched(dates: pd.DatetimeIndex, sizes: IntArray) -> FloatArray:
+    """The days that each block's readings cover, for sorted dates in blocks of `sizes`.
+
+    Events at irregular times show nothing of what was watched, so all count alike.
+    """
+    days = read_axis(dates)[0]
+    if not keeps_schedule(np.unique(days)):
+        return np.ones(len(sizes))
+    edges = np.append(days, np.inf)[np.append(0, np.cumsum(sizes))]
+    return time_within(covered_stretches(days), edges)
 
 
 def _blocks_per_year(offset: Any) -> float:

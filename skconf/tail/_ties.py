@@ -7,26 +7,36 @@ import numpy as np
 from skconf._calibration import side_stream
 from skconf._typing import FloatArray
 from skconf.tail._design import Design
+from skconf.tail._sample import Sample, at_ranks, top_of
+
+# Of a larger tie only the highest copies are drawn.
+_MOST_DRAWN = 2**22
 
 
 def spread_top(
-    ordered: FloatArray,
-    count: int,
-    step: float,
-    seed: int,
-    index: int,
-    keep_positive: bool,
+    sample: Sample, count: int, seed: int, index: int, keep_positive: bool = False
 ) -> FloatArray:
     """The `count` largest values, once each tie is uniform over its rounding step."""
+    step = sample["resolution"]
     if step == 0 or count == 0:
-        return ordered[:count]
+        return at_ranks(sample, np.arange(1, count + 1))
     # Take in the whole of a tie that the last value belongs to.
-    top = ordered[ordered >= ordered[count - 1] - step / 2]
+    reached = np.count_nonzero(sample["ordered"] >= at_ranks(sample, count) - step / 2)
+    ascending = top_of(sample, int(reached))
+    values, counts = ascending.values[::-1], ascending.counts[::-1]
+    drawn = counts if counts.sum() <= _MOST_DRAWN else np.minimum(counts, count + 1)
+    top = np.repeat(values, drawn)
     # Arithmetic on rounded data leaves ties slightly apart.
     same = top[:-1] - top[1:] <= 1e-3 * step
     tied = np.append(same, False) | np.append(False, same)
     half = np.minimum(step / 2, top[tied]) if keep_positive else step / 2
-    top[tied] += half * side_stream(seed, index).uniform(-1, 1, tied.sum())
+    rng = side_stream(seed, index)
+    shifts = rng.uniform(-1, 1, tied.sum())
+    if (drawn < counts).any():
+        # The highest of many uniforms are uniform above the next one, which is beta.
+        share = rng.beta(drawn + 1, np.maximum(counts - drawn, 1e-9))
+        shifts = 1 - (1 - shifts) * np.repeat(share, drawn)[tied]
+    top[tied] += half * shifts
     return np.sort(top)[::-1][:count]
 
 
@@ -46,12 +56,3 @@ def check_spread(
                 "resolution=..., raise tail_size and power_tail_size, or use "
                 "method='order'."
             )
-
-
-def count_capped(ordered: FloatArray, step: float) -> int:
-    """How many values tie at the maximum, if more than rounding explains; else 0."""
-    if len(ordered) < 3 or ordered[2] < ordered[0]:
-        return 0
-    tied = int(np.count_nonzero(ordered == ordered[0]))
-    just_below = int(np.count_nonzero(ordered >= ordered[0] - 3.5 * step)) - tied
-    return tied if tied > just_below else 0

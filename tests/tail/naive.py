@@ -90,3 +90,21 @@ def order_bounds(y, p, level):
     above = [y[k - 1] for k in ranks if stats.binom.sf(k - 1, n, p) >= level]
     below = [y[k - 1] for k in ranks if stats.binom.cdf(k - 1, n, p) >= level]
     return max(below, default=-math.inf), min(above, default=math.inf)
+
+
+def pareto_probability(x, tail_size, p, bound, log_prior):
+    """The posterior chance that the quantile is below `bound`, on a plain grid."""
+    x = np.sort(x)[::-1]
+    threshold = x[tail_size - 1]
+    excesses = x[x > threshold] - threshold
+    n, m = len(x), len(excesses)
+    shape = np.arange(-0.29, 2, 0.02)[:, np.newaxis]
+    # Even in log(scale), which is the prior 1 / scale.
+    scale = np.median(excesses) * np.exp(np.linspace(-3, 3, 300))
+    density = log_prior(shape)
+    for y in excesses:
+        density = density + stats.genpareto.logpdf(y, shape, scale=scale)
+    weights = np.exp(density - density.max())
+    beyond = stats.genpareto.sf(bound - threshold, shape, scale=scale)
+    covered = stats.beta.cdf(p / np.maximum(beyond, 1e-300), m + 1, n - m)
+    return np.sum(weights * covered) / weights.sum()

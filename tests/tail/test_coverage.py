@@ -60,8 +60,30 @@ def test_broad_reference_holds_outside_its_family(law, n, rng):
 def test_own_reference_mends_what_the_exponential_misses(rng):
     law = stats.genpareto(0.5)
     samples, truth = law.rvs((600, 50), random_state=rng), law.isf(0.002)
-    assert np.mean(bounds_of(samples, 0.002)[1] >= truth) < 0.75
+    assert np.mean(bounds_of(samples, 0.002, method="qt")[1] >= truth) < 0.75
     assert_each_covers(bounds_of(samples, 0.002, reference=[law])[1] >= truth, 0.9)
+
+
+def test_lower_bound_holds_on_each_of_several_references(rng):
+    laws = [stats.uniform(), stats.genpareto(0.5)]
+    options = {"method": "et", "tail_size": 20, "side": "lower", "reference": laws}
+    for law in laws:
+        lower, _ = bounds_of(law.rvs((150, 50), random_state=rng), 0.002, **options)
+        assert_each_covers(lower <= law.isf(0.002), 0.9)
+
+
+@pytest.mark.parametrize(
+    ("law", "n"), [(stats.t(2), 35), (stats.t(4), 500)], ids=["t2", "t4"]
+)
+def test_default_holds_on_its_hardest_laws(law, n, rng):
+    _, upper = bounds_of(law.rvs((600, n), random_state=rng), 0.1 / n)
+    assert_each_covers(upper >= law.isf(0.1 / n), 0.87)
+
+
+def test_a_true_max_heaviness_keeps_the_level(rng):
+    samples = rng.exponential(size=(250, 200))
+    _, upper = bounds_of(samples, 0.0005, max_heaviness=0)
+    assert_each_covers(upper >= -np.log(0.0005), 0.9)
 
 
 def test_minima_with_their_own_reference(rng):
@@ -71,7 +93,7 @@ def test_minima_with_their_own_reference(rng):
     assert_each_covers(lower <= law.ppf(0.002), 0.9)
 
 
-@pytest.mark.parametrize("method", ["et", "qt", "order"])
+@pytest.mark.parametrize("method", ["gpd", "et", "qt", "order"])
 def test_coarse_rounding(method, rng):
     samples = np.round(2 * rng.exponential(size=(600, 200))) / 2
     p = np.array([0.28, 0.1, 0.0005])
@@ -81,7 +103,7 @@ def test_coarse_rounding(method, rng):
 def test_groups_of_unequal_size(rng):
     sizes, scales = [15, 40, 120], np.array([1, 50, 0.01])
     groups, law = np.repeat([0, 1, 2], sizes), stats.weibull_min(0.7)
-    model, upper = TailQuantileUCB(confidence_level=0.9), []
+    model, upper = TailQuantileUCB("qtp", confidence_level=0.9), []
     for X in scales[groups] * law.rvs((500, len(groups)), random_state=rng):
         model.fit(X, groups=groups)
         upper.append([model.predict_bounds(0.002, k).upper[0] for k in range(3)])

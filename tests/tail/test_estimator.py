@@ -14,10 +14,11 @@ from skconf.exceptions import (
     SkconfWarning,
     VacuousBoundWarning,
 )
-from skconf.tail import TailQuantileUCB, _critical
+from skconf.tail import TailQuantileUCB, _critical, _exact
 from tests.support import r_dataset
 
-MODELS = ["et", "qt", "etp", "qtp"]
+PAPER = ["et", "qt", "etp", "qtp"]
+MODELS = ["gpd", *PAPER]
 FLOODS = make_floods(80).X
 P = np.array([0.5, 0.1, 0.01, 0.001])
 
@@ -25,7 +26,13 @@ doubtful = pytest.mark.filterwarnings("ignore::skconf.exceptions.ApproximationWa
 
 
 def fit(X, method="auto", groups=None, **params):
-    params = {"n_simulations": 1000, "side": "two-sided"} | params
+    """With the paper's choice for "auto"; `test_pareto` has the default's own tests."""
+    reference = "exponential" if method == "auto" else "auto"
+    params = {
+        "n_simulations": 1000,
+        "side": "two-sided",
+        "reference": reference,
+    } | params
     return TailQuantileUCB(method, **params).fit(X, groups=groups)
 
 
@@ -100,7 +107,7 @@ def test_results_follow_the_unit_also_with_ties(method, unit):
     )
 
 
-@pytest.mark.parametrize("method", ["et", "qt"])
+@pytest.mark.parametrize("method", ["gpd", "et", "qt"])
 def test_results_follow_the_origin(method):
     X = FLOODS.round(-1)
     assert_allclose(
@@ -139,7 +146,7 @@ def test_one_set_of_draws_serves_every_p_and_its_size_is_free_of_n(monkeypatch):
 class TestRealData:
     def test_nidd(self):
         with pytest.warns(ApproximationWarning, match="35 values.*'broad'"):
-            model = TailQuantileUCB(confidence_level=0.9).fit(
+            model = TailQuantileUCB("qt", confidence_level=0.9).fit(
                 r_dataset("evir", "nidd.annual")["dat"]
             )
         assert_allclose(model.predict(0.01), 311.873, rtol=1e-3)
@@ -173,10 +180,10 @@ class TestWarnings:
         with warnings.catch_warnings(record=True, action="always") as caught:
             for X in stats.genpareto(shape).rvs((100, 300), random_state=rng):
                 fit(X)
-        assert {(w.category, w.filename) for w in caught} <= {
-            (HeavyTailWarning, __file__)
-        }
-        assert least <= len(caught) / 100 <= most
+        assert {w.filename for w in caught} <= {__file__}
+        assert (
+            least <= [w.category for w in caught].count(HeavyTailWarning) / 100 <= most
+        )
 
     def test_heaviness_is_judged_against_the_reference(self, rng):
         X = rng.pareto(0.8, 1000)
@@ -201,7 +208,7 @@ class TestWarnings:
 
 
 class TestAwkwardSamples:
-    @pytest.mark.parametrize("method", MODELS)
+    @pytest.mark.parametrize("method", PAPER)
     def test_ties_at_the_maximum(self, method):
         X = np.repeat([1.0, 2, 3], [30, 30, 55])
         assert 3.4 < fit(X, method, side="upper").predict_bounds(0.001).upper[0] < 8
@@ -271,6 +278,7 @@ def test_p_outside_the_unit_interval(p):
         ({"reference": []}, "list of frozen"),
         ({"reference": [stats.expon]}, "list of frozen"),
         ({"reference": [stats.poisson(3)]}, "continuous"),
+        ({"reference": stats.expon}, "list of frozen"),
         ({"reference": [stats.pareto(-1)]}, "Check its parameters"),
         ({"reference": [stats.norm()], "method": "qtp"}, "loc="),
         ({"n_simulations": 10**9}, "past the limit"),
@@ -327,8 +335,34 @@ class TestGroups:
             (self.groups[1:], "inconsistent"),
             ([None, *self.groups[1:]], "1 value missing"),
             ("river", "one column"),
+            (np.ma.masked_equal(self.groups, "Ure"), "30 values masked"),
         ]:
             with pytest.raises(ValueError, match=message):
                 fit(self.X, groups=groups)
         with pytest.raises(ValueError, match="group 'Ure' has 30 values"):
             fit(self.X, groups=self.groups, tail_size=40)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs scipy 1.15")
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_newer_scipy_laws_are_references(tail):
+    X = stats.norm().rvs(80, random_state=0)
+    old, *new = (
+        fit(X, "et", reference=law, tail=tail).predict_bounds(P)
+        for law in ([stats.norm()], [stats.Normal()], 2 * stats.Normal() + 1)
+    )
+    assert_allclose(new, [old, old], rtol=1e-6)
+    if hasattr(stats, "Binomial"):
+        with pytest.raises(ValueError, match="continuous"):
+            fit(X, reference=stats.Binomial(n=9, p=0.5))
+
+
+@doubtful
+@pytest.mark.parametrize("tail_size", [2, 3, 80])
+def test_et_interpolates_many_queries(tail_size):
+    model, p = fit(FLOODS, "et", tail_size=tail_size), np.geomspace(0.8, 1e-7, 20_000)
+    _exact.exact_multiplier.cache_clear()
+    many = np.array(model.predict_bounds(p))
+    assert _exact.exact_multiplier.cache_info().misses < 300
+    # The exact solver's own two quadratures differ by about this much.
+    assert_allclose(many[:, ::500], model.predict_bounds(p[::500]), rtol=1e-4)

@@ -38,7 +38,7 @@ def test_tail_size_plot_refits_the_same_data():
     X, groups = -make_floods(100).X, np.arange(100) % 2
     model = TailQuantileUCB(**options).fit(X, groups=groups)
     display = model.plot_tail_size(0.01, group=1)
-    assert (display.tail_sizes[-1], display.fitted_size) == (50, 20)
+    assert (display.tail_sizes[-1], display.fitted_size) == (50, 17)
     refit = TailQuantileUCB(tail_size=50, **options).fit(X, groups=groups)
     assert_allclose(display.lower[-1], refit.predict_bounds(0.01, 1).lower)
     assert {"95% lower bound", "size in use"} <= legend_of(display)
@@ -57,3 +57,14 @@ def test_tail_size_plot_refits_the_same_data():
 def test_tail_size_plot_names_mistakes(method, arguments, message):
     with pytest.raises(ValueError, match=message):
         TailQuantileUCB(method).fit(FLOODS).plot_tail_size(*arguments)
+
+
+def test_a_frequency_table_is_drawn_without_expanding_it():
+    X = pd.to_timedelta(np.arange(1, 1001), "ms")
+    counts = np.rint(2e7 * 0.98 ** np.arange(1000))
+    model = TailQuantileUCB(resolution="1ms").fit(X, sample_weight=counts)
+    display = model.plot()
+    assert len(display.data_levels) < 10_000
+    assert display.ax_.get_ylabel() == "value, in seconds"
+    sizes = model.plot_tail_size(1e-10, [150])
+    assert_allclose(sizes.upper, model.predict_bounds(1e-10).upper)

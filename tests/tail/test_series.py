@@ -109,7 +109,8 @@ def test_dates_that_span_no_time():
     ("call", "message"),
     [
         (lambda s: block_maxima(s.to_numpy()), "DatetimeIndex"),
-        (lambda s: block_maxima(s.mask(s > 5)), "dropna"),
+        (lambda s: block_maxima(s * np.nan), "empty"),
+        (lambda s: declustered_peaks(s, pd.Timedelta("1s")), "kind"),
         (lambda s: block_maxima(s, "year"), "'YS'"),
         (lambda s: block_maxima(s, "0D"), "'YS'"),
         (lambda s: block_maxima(s, tail="min"), "tail"),
@@ -140,3 +141,74 @@ def test_an_index_of_python_dates_counts_in_years(kind, rng):
     rate = TailQuantileUCB("order").fit(daily).observations_per_year_
     assert rate == pytest.approx(365.2425)
     assert len(block_maxima(daily)) == 3
+
+
+def test_complete_years_stay_when_sampling_changes_or_rows_repeat(daily, rng):
+    hours = pd.date_range("1991-01-01", "2025-12-31 18:00", freq="6h")
+    finer = pd.concat([daily, pd.Series(rng.exponential(size=len(hours)), hours)])
+    assert len(block_maxima(finer)) == 65
+    repeated = pd.concat([daily, daily["1972":]])
+    assert block_maxima(repeated).equals(block_maxima(daily))
+    with pytest.warns(SkconfWarning, match="1 of 65 blocks.*2000-01-01"):
+        block_maxima(finer.drop(finer["2000-03":"2000-08"].index))
+
+
+@pytest.mark.parametrize("freq", ["B", "ME", "QS", "YE"])
+def test_coarse_and_working_day_records_are_complete(freq, rng):
+    dates = pd.date_range("1980-01-01", "1999-12-31", freq=freq)
+    record = pd.Series(rng.exponential(size=len(dates)), dates)
+    assert len(block_maxima(record)) == 20
+    assert_allclose(rate(record), len(dates) / 20, rtol=1e-3)
+
+
+def test_a_missing_value_is_a_gap(daily):
+    holed = daily.mask((daily.index.year == 1970) & (daily.index.month > 3))
+    with pytest.warns(SkconfWarning, match="1 of 30 blocks"):
+        assert block_maxima(holed).equals(block_maxima(holed.dropna()))
+    first, second = (declustered_peaks(s, 3) for s in (holed, holed.dropna()))
+    assert first.equals(second) and rate(first) == rate(second)
+
+
+@pytest.mark.parametrize("months", [2, 11])
+def test_outages_do_not_count_as_calm(daily, months):
+    dates = daily.index
+    kept = daily[(dates.year % 3 != 0) | (dates.month > months)]
+    peaks = declustered_peaks(kept, 4)
+    assert_allclose(rate(peaks), len(peaks) / (len(kept) / 365.2425))
+
+
+def test_a_season_that_is_never_watched_is_no_outage(daily):
+    peaks = declustered_peaks(daily[daily.index.quarter == 3], 3)
+    assert_allclose(rate(peaks), len(peaks) / 30, rtol=0.02)
+
+
+def test_durations_go_through_the_helpers(daily):
+    waits = pd.to_timedelta(daily.round(3), "s")
+    assert_allclose(block_maxima(waits).dt.total_seconds(), block_maxima(daily), 1e-3)
+    peaks = declustered_peaks(waits, pd.Timedelta("4s"))
+    assert peaks.index.equals(declustered_peaks(daily.round(3), 4).index)
+
+
+class TestUnitOfPeriods:
+    months = pd.date_range("1950", periods=600, freq="MS")
+    X = pd.Series(make_floods(600).X, months)
+
+    def table(self, X):
+        return TailQuantileUCB().fit(X).return_levels(100)
+
+    def test_the_table_names_it(self):
+        for X, unit in ((self.X, "years"), (self.X.to_numpy(), "observations")):
+            assert self.table(X).attrs["period_unit"] == unit
+            assert f"periods in {unit}" in str(self.table(X))
+
+    def test_dates_as_text_or_as_one_level(self):
+        levels = pd.MultiIndex.from_product([["Nidd"], self.months])
+        for index in (self.months.strftime("%Y-%m-%d"), levels):
+            assert self.table(self.X.set_axis(index)).equals(self.table(self.X))
+
+    @pytest.mark.parametrize("dim", ["time", "row"])
+    def test_dates_as_an_xarray_coordinate(self, dim):
+        xarray = pytest.importorskip("xarray")
+        X = xarray.DataArray(self.X.values, {"time": (dim, self.months)}, [dim])
+        assert self.table(X).equals(self.table(self.X))
+        assert_allclose(block_maxima(X), block_maxima(self.X))
