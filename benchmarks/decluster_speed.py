@@ -52,6 +52,8 @@ def run_ours(name, declusterer, catalog):
 def main(n_events=10**6):
     catalog = read_catalog(SHARED_DATA / "scec_1932_2010_m2.csv.gz")
     catalog = catalog[catalog.magnitude >= 2.2][-n_events:]
+    # Every package gets the same events, quarry blasts included.
+    catalog = catalog.drop(columns="event_type")
     methods = ("largest-first", "mainshock", "linked", "linked-biggest")
     ours = {
         "Gardner-Knopoff": {

@@ -1,15 +1,14 @@
 """Numbers from cells of text. A column's index says where each cell came from."""
 
-import inspect
 import re
 import unicodedata
-import warnings
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from skconf._report import warn as warn_with
 from skconf._typing import BoolArray, FloatArray
 from skconf.exceptions import CatalogWarning
 
@@ -22,11 +21,7 @@ _SAMPLE = 20
 
 
 def warn(message: str) -> None:
-    """Warn at the caller's line, however deep in the package this is."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("skconf."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, CatalogWarning, stacklevel=level)
+    warn_with(message, CatalogWarning)
 
 
 def is_from_file(cells: pd.Series | pd.DataFrame) -> bool:

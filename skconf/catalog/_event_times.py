@@ -197,6 +197,12 @@ class EventTimes(TransformerMixin, _Estimator):
             )
         return np.array(["elapsed_time"], dtype=object)
 
+    def _describe(self) -> tuple[str, str]:
+        return (
+            "times with no zone are UTC",
+            f"0 is {self.origin_}, and 1 is {self.unit_} later",
+        )
+
     def _in_microseconds(self) -> tuple[int, int]:
         origin = self.origin_.to_datetime64().astype("M8[us]").astype(np.int64)
         return int(origin), self.unit_ // _MICROSECOND

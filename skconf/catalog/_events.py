@@ -1,7 +1,6 @@
 """A catalog as checked arrays, for the declusterers and the tests."""
 
 import contextlib
-import warnings
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -18,13 +17,11 @@ from skconf.catalog._measures import (
     Measure,
     depth_advice,
     read_measure,
-    warn_of_odd_depths,
-    warn_of_other_magnitude,
+    warn_of_doubts,
 )
 from skconf.catalog._names import find_column
 from skconf.catalog._screening import warn_of_other_events
 from skconf.catalog._times import as_utc, read_times
-from skconf.exceptions import CatalogWarning
 
 # What a method does that lacks a column which it would have used.
 _WITHOUT = {
@@ -56,20 +53,26 @@ def as_events(
     """
     table = _as_filled_table(catalog)
     time = _event_times(table)
-    columns: dict[str, FloatArray] = {}
+    measures = {}
     for name in Events._fields[1:]:
+        measure = None
         if name in required or name in wanted:
             measure = read_measure(table, name)
             _check_presence(table, measure, name, name in required)
-            if measure and name == "magnitude":
-                warn_of_other_magnitude(table, measure)
-            if measure and name == "depth":
-                warn_of_odd_depths(table, measure, columns["magnitude"])
         else:
-            measure = _if_readable(table, name)
-        columns[name] = measure.values if measure else np.full(len(table), np.nan)
+            # Such a column only breaks ties, and serves plots.
+            with contextlib.suppress(ValueError):
+                measure = read_measure(table, name)
+        if measure:
+            measures[name] = measure
+    used = {*required, *wanted}
+    warn_of_doubts(table, {name: m for name, m in measures.items() if name in used})
     warn_of_other_events(table)
-    return Events(time, **columns)
+    columns = (
+        measures[name].values if name in measures else np.full(len(table), np.nan)
+        for name in Events._fields[1:]
+    )
+    return Events(time, *columns)
 
 
 def time_column(X: Data, *, screen: bool = True) -> Data:
@@ -137,11 +140,3 @@ def _check_presence(
         remedy = f"Drop those events with catalog.dropna(subset={measure.sources[:1]})."
         subject = f"The catalog's {name}"
         refuse(np.isnan(measure.values), measure.values, subject, "missing", remedy)
-
-
-def _if_readable(table: pd.DataFrame, name: str) -> Measure | None:
-    """A column that only breaks ties and serves plots."""
-    with contextlib.suppress(ValueError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", CatalogWarning)
-        return read_measure(table, name)
-    return None

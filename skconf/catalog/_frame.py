@@ -15,8 +15,7 @@ from skconf.catalog._measures import (
     depth_advice,
     find_measure,
     read_measure,
-    warn_of_odd_depths,
-    warn_of_other_magnitude,
+    warn_of_doubts,
 )
 from skconf.catalog._names import find_column, missing_columns
 from skconf.catalog._times import as_utc, read_times
@@ -49,10 +48,8 @@ def build_catalog(
         # Type n is "no magnitude", though a few such rows do have one.
         has_none = table["magnitude_type"].isin(["n", "N"]).to_numpy()
         magnitude[has_none & (magnitude == 0)] = np.nan
-    warn_of_other_magnitude(table, measures["magnitude"])
-    if "depth" in measures:
-        warn_of_odd_depths(table, measures["depth"], magnitude)
-    elif advice := depth_advice(left):
+    warn_of_doubts(table, measures)
+    if "depth" not in measures and (advice := depth_advice(left)):
         warn(advice)
 
     columns: dict[Hashable, Any] = {"time": as_utc(times.microseconds)}

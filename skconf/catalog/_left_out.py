@@ -23,7 +23,7 @@ DUMMY_DAYS = (-25569, -25568, -25567, 0)
 
 # What names tend to hold, in the languages of the larger agencies.
 _HINTS = {
-    "month": "^(m|mm|mes|mese|mois|monat|ay|bulan)$|month",
+    "month": "^(m|mm|mes|mese|mois|monat|ay|bulan)$|month|day|jul",
     "day": "^(d|dia|día|giorno|jour|tag|gün|doy)$|day|jul",
     "hour": "time|hour|hhmm|hms|clock|zeit|heure|hora|^ora|stunde|saat|waktu"
     "|время|時|时|^(h|hh|hr|ot|t|tod|jam)$",

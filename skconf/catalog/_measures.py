@@ -22,7 +22,7 @@ from skconf.catalog._cells import (
 )
 from skconf.catalog._left_out import suspect
 from skconf.catalog._names import find_column, spelling
-from skconf.catalog._places import PARSERS, angle_parts, complete_angle
+from skconf.catalog._places import PARSERS, angle_parts, complete_angle, warn_of_minutes
 
 MEASURES = ("latitude", "longitude", "depth", "magnitude")
 
@@ -89,7 +89,18 @@ def read_measure(
     return Measure(values, [label, *parts])
 
 
-def warn_of_odd_depths(
+def warn_of_doubts(table: pd.DataFrame, measures: dict[str, Measure]) -> None:
+    """Look at the measures that were read as a seismologist would."""
+    for name, (values, sources) in measures.items():
+        if name in PARSERS and len(sources) == 1 and not (values % 1).any():
+            warn_of_minutes(table, name)
+    if "magnitude" in measures:
+        _warn_of_other_magnitude(table, measures["magnitude"])
+        if "depth" in measures:
+            _warn_of_odd_depths(table, measures["depth"], measures["magnitude"].values)
+
+
+def _warn_of_odd_depths(
     table: pd.DataFrame, depth: Measure, magnitude: FloatArray
 ) -> None:
     """Depths within the limits may still be metres, or heights."""
@@ -106,7 +117,7 @@ def warn_of_odd_depths(
     warn(f"{found}, if {label!r} is in km below sea level. {_ask_unit(table, label)}")
 
 
-def warn_of_other_magnitude(table: pd.DataFrame, magnitude: Measure) -> None:
+def _warn_of_other_magnitude(table: pd.DataFrame, magnitude: Measure) -> None:
     """Whole numbers under a bare M may be minutes or months, if another could serve."""
     label = magnitude.sources[0]
     if spelling(label) != "m" or (np.nan_to_num(magnitude.values) % 1).any():

@@ -72,8 +72,6 @@ def complete_angle(
         values = np.nan_to_num(read_numbers(table[label], decimal))
         refuse_cells(abs(values) > 60, table[label], "is more than 60")
         is_negative, size = is_negative | (values < 0), size + abs(values) / 60**k
-    if is_whole and not parts:
-        _warn_of_minutes(table, name, decimal)
     if (letters := _hemisphere(table, name)) is not None:
         is_negative |= letters
     return np.where(is_negative, -size, size), parts
@@ -85,12 +83,15 @@ def _following(labels: list[Hashable], name: str, step: int) -> Hashable:
     return labels[places[0]] if places else ""
 
 
-def _warn_of_minutes(table: pd.DataFrame, name: str, decimal: str) -> None:
+def warn_of_minutes(table: pd.DataFrame, name: str) -> None:
+    """Whole degrees may have their minutes under any name, after each coordinate."""
     beside = {each: _following(list(table.columns), each, 1) for each in _STEMS}
     for label in beside.values():
         if label == "" or spells(label, *_STEMS, "depth", "depth_m", "magnitude"):
             return
-        values = parse_numbers(sample(table[label]), decimal)
+        values = parse_numbers(
+            sample(table.loc[:, [label]].iloc[:, 0]).str.replace(",", ".")
+        )
         if not (len(values) and ((values >= 0) & (values <= 60)).all()):
             return
     warn(

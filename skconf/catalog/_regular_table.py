@@ -81,8 +81,8 @@ def _find_ends(content: bytes, layout: Layout) -> IntArray | None:
         ends = ends[np.repeat(np.arange(len(sizes)) % 2 == 0, sizes)]
     if len(ends) != n_lines * width:
         return None
-    ends = ends.reshape(-1, width)
-    return ends if (data[ends[:, -1]] == _NEWLINE).all() else None
+    by_row = ends.reshape(-1, width)
+    return by_row if (data[by_row[:, -1]] == _NEWLINE).all() else None
 
 
 def _are_all_rows(content: bytes, starts: IntArray, ends: IntArray) -> bool:

@@ -36,6 +36,14 @@ class CatalogDeclusterer(BaseDeclusterer):
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         """Return which events stay, and set the method's own fitted attributes."""
 
+    @abstractmethod
+    def _definition(self) -> str:
+        """What the method takes for an event that goes, as a phrase."""
+
+    def _describe(self) -> tuple[str, str]:
+        kept = f"{self.keep_.sum():,} of {len(self.keep_):,} events stay"
+        return self._definition(), kept
+
     def _shortest_window(self, events: Events) -> FloatArray | float:
         """The days to which each event's time must be known."""
         return np.inf
@@ -190,6 +198,12 @@ class ClusteringDeclusterer(CatalogDeclusterer):
         if not hasattr(self, "_rows_"):
             raise AttributeError("clusters_ is not in a fit by skconf 0.1. Fit again.")
         return describe(self._events_, self.labels_[self._rows_], self._rows_)
+
+    def _describe(self) -> tuple[str, str]:
+        assumed, kept = super()._describe()
+        sizes = np.bincount(self.labels_)
+        clusters = f"clusters of two or more: {np.count_nonzero(sizes > 1):,}"
+        return assumed, f"{kept}; {clusters}; the largest has {sizes.max():,}"
 
     def _set_clusters(
         self, parent: IntArray, events: Events, rows: IntArray

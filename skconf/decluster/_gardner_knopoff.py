@@ -119,6 +119,10 @@ default="table"
         self.remove_foreshocks = remove_foreshocks
         self.foreshock_window = foreshock_window
 
+    def _definition(self) -> str:
+        window = repr(self.window) if isinstance(self.window, str) else "given"
+        return f"the {window} windows make clusters, by the {self.method!r} rule"
+
     def _shortest_window(self, events: Events) -> FloatArray:
         return window_sizes(self.window, events.magnitude)[1] * float(self.time_scale)
 

@@ -11,6 +11,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from skconf._calibration import resolve_seed, side_stream
+from skconf._report import warn
 from skconf._sklearn import Interval
 from skconf._typing import BoolArray, Data, FloatArray, Seed
 from skconf.base import BaseTest
@@ -63,7 +64,7 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         Whether to leave room for simulation error, so that the result passes with
         other seeds too. Each simulated test is then held to a higher level, at which
         another seed rejects with a chance of at most 0.001: 0.06 for 0.05, with 9,999
-        simulations. With False, a few more events stay, and most seeds reject them.
+        simulations. With False, a few more events stay, and other seeds may reject them.
     verbose : bool, default=False
         Whether to show the search's progress.
 
@@ -133,6 +134,13 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         self.margin = margin
         self.verbose = verbose
 
+    def _describe(self) -> tuple[str, str]:
+        assumed, finding = super()._describe()
+        proof = (
+            "no more can" if self.is_optimal_ else f"up to {self.upper_bound_:,} might"
+        )
+        return assumed, f"{finding}; {proof} pass"
+
     def _make_tests(self, seed: int) -> list[Any]:
         given: Any = [t() for t in TEMPORAL_TESTS] if self.tests is None else self.tests
         shared = {
@@ -187,20 +195,18 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         self.upper_bound_ = len(times) - 1 if is_rounded else bound + n_fixed
         self.is_optimal_ = has_finished and not is_rounded
         if not has_finished:
-            warnings.warn(
+            warn(
                 f"The search stopped with {keep.sum() + n_fixed:,} events that pass "
                 f"the tests, where up to {self.upper_bound_:,} might. Raise "
                 f"time_limit={self.time_limit:g} to let it finish.",
                 ConvergenceWarning,
-                stacklevel=4,
             )
         if is_rounded:
-            warnings.warn(
+            warn(
                 "The tests allow for the rounding of these times, and the search does "
                 "not, so more events might pass than were kept. For a proven optimum, "
                 "add uniform noise over one rounding step to the times.",
                 ApproximationWarning,
-                stacklevel=4,
             )
         return keep
 

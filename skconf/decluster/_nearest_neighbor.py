@@ -1,10 +1,10 @@
 """Nearest-neighbour declustering."""
 
-import warnings
 from numbers import Real
 
 import numpy as np
 
+from skconf._report import warn
 from skconf._sklearn import POSITIVE, Interval, StrOptions
 from skconf._typing import BoolArray, FloatArray, IntArray
 from skconf.catalog._events import Events
@@ -104,6 +104,11 @@ class NearestNeighborDeclusterer(ClusteringDeclusterer):
         self.b_value = b_value
         self.min_distance = min_distance
 
+    def _definition(self) -> str:
+        return (
+            f"a proximity of at most {self.threshold_:.3g} links an event to its parent"
+        )
+
     def _shortest_window(self, events: Events) -> float:
         # It has no window, but never links events of the same time.
         return 1.0
@@ -134,11 +139,10 @@ def _find_threshold(proximity: FloatArray) -> float:
         return 10**boundary
     too_few = len(proximity) < MIN_VALUES
     cause = "are too few to show" if too_few else "do not show"
-    warnings.warn(
+    warn(
         f"The catalog's proximities {cause} a clustered and a background mode, so "
         f"the customary threshold {_USUAL_THRESHOLD:g} is used. Look at "
         "plot(kind='proximity'), and pass your own as threshold=...",
         ApproximationWarning,
-        stacklevel=4,
     )
     return _USUAL_THRESHOLD

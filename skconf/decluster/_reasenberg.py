@@ -111,6 +111,12 @@ class ReasenbergDeclusterer(ClusteringDeclusterer):
         self.horizontal_error = horizontal_error
         self.depth_error = depth_error
 
+    def _definition(self) -> str:
+        return (
+            f"events interact within {self.rfact:g} crack radii, for {self.tau_min:g} "
+            f"to {self.tau_max:g} days"
+        )
+
     def _shortest_window(self, events: Events) -> float:
         return float(self.tau_min)
 

@@ -30,6 +30,12 @@ class ThinningDeclusterer(CatalogDeclusterer):
     ) -> BoolArray:
         """Which tested events stay. `times` also holds those that mark the period."""
 
+    def _definition(self) -> str:
+        return (
+            "any events may go until the temporal tests pass, which does not make the "
+            "rest Poisson"
+        )
+
     def _decluster(self, events: Events, rows: IntArray) -> BoolArray:
         seed = resolve_seed(self.random_state)
         tests = self._make_tests(seed)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from skconf._calibration import parallel_map, resolve_seed
+from skconf._report import warn
 from skconf._sklearn import (
     SHARED_CONSTRAINTS,
     final_step,
@@ -22,7 +23,7 @@ from skconf.decluster import (
     ReasenbergDeclusterer,
 )
 from skconf.decluster._thinning import with_defaults
-from skconf.exceptions import CatalogWarning, SkconfWarning
+from skconf.exceptions import CatalogWarning
 from skconf.poisson import (
     BrownZhaoTest,
     ConditionalChiSquareTest,
@@ -181,11 +182,9 @@ def _paper_declusterers(
     period = read_period(catalog, time_range)
     if not interval_counts(period, number_of_intervals(period, interval)).all():
         return declusterers | {"dT": DeTestDeclusterer()}
-    warnings.warn(
+    warn(
         f"The table has no row for deTest, which needs an empty interval: with "
         f"interval={interval!r} every one holds events. Choose a shorter interval.",
-        SkconfWarning,
-        stacklevel=3,
     )
     return declusterers
 
