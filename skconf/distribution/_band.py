@@ -1,6 +1,5 @@
 """The band around a distribution function."""
 
-import warnings
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -17,6 +16,7 @@ from skconf._recording import (
     read_step,
     tally,
 )
+from skconf._report import brief, brief_ranges, warn
 from skconf._sklearn import DURATION, NON_NEGATIVE, StrOptions
 from skconf._typing import Data, FloatArray, IntArray, Seed
 from skconf._validation import (
@@ -31,9 +31,9 @@ from skconf.base import BaseBoundEstimator, Bounds
 from skconf.distribution._critical import critical_value
 from skconf.distribution._laws import cdf_at, just_before
 from skconf.distribution._ranks import (
+    beyond,
     lower_limits,
     quantile_ranks,
-    scores,
     upper_limits,
 )
 from skconf.exceptions import RecordingWarning, VacuousBoundWarning
@@ -49,9 +49,10 @@ Steps: TypeAlias = tuple[FloatArray, IntArray]
 class DistributionBand(BaseBoundEstimator):
     """Simultaneous confidence band for a distribution function and its quantiles.
 
-    It assumes independent draws from one law, and nothing else: ties and atoms only
-    make it conservative. It is a tenth wider than the Kolmogorov-Smirnov band at the
-    median, and several times narrower in the tails. Read more in :doc:`/distribution`.
+    It assumes independent draws from one law, which a stretch of a time series seldom
+    is. It assumes nothing else: ties and atoms only make it conservative. It is a tenth
+    wider than the Kolmogorov-Smirnov band at the median, and several times narrower in
+    the tails. Read more in :doc:`/distribution`.
 
     On rounded data it bounds the law of the values *as recorded*, unless `resolution`
     says how they were rounded.
@@ -114,8 +115,8 @@ class DistributionBand(BaseBoundEstimator):
     array([[0.898],
            [0.94 ]])
     >>> np.round(band.quantile_bounds([0.5, 0.95, 0.9999]))
-    array([[  20.,  134., 1000.],
-           [  22.,  280.,   inf]])
+    array([[  20.,  121., 1000.],
+           [  22.,  305.,   inf]])
     >>> band.contains(data.truth)
     True
     """
@@ -176,12 +177,11 @@ class DistributionBand(BaseBoundEstimator):
         level = float(self.confidence_level)
         self.critical_value_ = critical_value(n, level, **simulation_options(self))
         if lower_limits(np.array([n]), n, self.critical_value_)[0] < 0.5:
-            warnings.warn(
+            warn(
                 f"With n = {n}, not even the median is bounded. The band is valid, but "
                 "needs more data or a lower confidence_level. If the rows are a table, "
                 "pass its counts as sample_weight.",
                 VacuousBoundWarning,
-                stacklevel=2,
             )
         self.is_empty_ = False
         return self
@@ -195,13 +195,12 @@ class DistributionBand(BaseBoundEstimator):
         self.resolution_ = recording.step
         if len(recording.doubts.values):
             self.guarantee_ = "approximate"
-            warnings.warn(
+            warn(
                 f"X repeats {name_values(recording.doubts, self._axis_)} far more "
                 "often than the values beside them. They are taken as coarser "
                 "recordings, which is a guess. Pass the coarsest step as resolution, "
                 "or 0 to bound the values as recorded.",
                 RecordingWarning,
-                stacklevel=3,
             )
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -315,12 +314,11 @@ class DistributionBand(BaseBoundEstimator):
             if np.max(at - under) < 1e-6 and self._holds(
                 law, (least, totals), (greatest, totals)
             ):
-                warnings.warn(
+                warn(
                     "X has ties where law has no atoms, and rounding could explain "
                     "why law leaves the band. The band bounds the values as recorded: "
                     "for those before rounding, pass the rounding step as resolution.",
                     RecordingWarning,
-                    stacklevel=2,
                 )
         return False
 
@@ -365,6 +363,21 @@ class DistributionBand(BaseBoundEstimator):
             name=name,
             variable=self._feature_label("x"),
         ).plot(ax)
+
+    def _describe(self) -> tuple[str, str]:
+        recording = "taken as recorded"
+        if self.resolution_:
+            scale, unit = (1, "") if self._axis_["kind"] == "number" else (86_400, " s")
+            recording = f"rounded to steps of {brief(scale * self.resolution_)}{unit}"
+        names = ("the median", "the 90th percentile", "the 99th")
+        ranges = zip(names, *self.quantile_bounds([0.5, 0.9, 0.99]), strict=True)
+        return (
+            f"{self.n_samples_:,} independent draws from one law, {recording}",
+            "; ".join(
+                f"{name} is from {brief_ranges([ends]).replace('NaT', 'no bound')}"
+                for name, *ends in ranges
+            ),
+        )
 
     def _cdf_curves(self, q: FloatArray, law: Any) -> dict[str, Any]:
         ranks = np.ceil(q * self.n_samples_)
@@ -414,9 +427,7 @@ class DistributionBand(BaseBoundEstimator):
             (greatest[0], greatest[1][1:], -1),
             (just_before(least[0], axis), least[1][:-1] + 1, 1),
         ):
-            u = cdf_at(law, x, axis)
-            is_beyond = side * (u - ranks / (n + 1)) > 0
-            if np.any(is_beyond & (scores(ranks, n, u) > self.critical_value_)):
+            if side in beyond(ranks, n, self.critical_value_, cdf_at(law, x, axis)):
                 return False
         return True
 

@@ -91,8 +91,8 @@ def largest_scores(
         u = low + (high - low) * rng.beta(k - i, j - k)
         np.maximum.at(largest, draw, scores(k, n, u))
         largest = np.maximum(largest, np.sort(largest)[int(floor_level * size)])
-        halves = ((draw, draw), (i, k), (k, j), (low, u), (u, high))
-        draw, i, j, low, high = map(np.concatenate, halves)
+        draw, i, j = np.append(draw, draw), np.append(i, k), np.append(k, j)
+        low, high = np.append(low, u), np.append(u, high)
         ceiling = _ceiling(i, j, low, high, n, risk)
         kept = np.flatnonzero((j - i > 1) & (ceiling > largest[draw]))
         draw, i, j, low, high = draw[kept], i[kept], j[kept], low[kept], high[kept]

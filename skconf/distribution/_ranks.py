@@ -5,7 +5,6 @@ After Dümbgen and Wellner (2023). With t = i / (n + 1), the i-th smallest value
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -23,6 +22,8 @@ def scores(ranks: IntArray | FloatArray, n: int, u: FloatArray) -> FloatArray:
 
 def lower_limits(ranks: IntArray, n: int, critical: float) -> FloatArray:
     """The least value of each order statistic. Rank 0 has the value 0."""
+    if len(ranks) > n + 1:
+        return lower_limits(np.arange(n + 1), n, critical)[ranks]
     t = np.maximum(ranks, 1) / (n + 1)
     allowed = np.maximum(critical + penalty(t), 1e-6) / (n + 1)
     # The divergence is convex in the log odds: Newton's steps close in from outside.
@@ -38,19 +39,24 @@ def upper_limits(ranks: IntArray, n: int, critical: float) -> FloatArray:
     return 1 - lower_limits(n + 1 - ranks, n, critical)
 
 
+def beyond(ranks: IntArray, n: int, critical: float, u: FloatArray) -> IntArray:
+    """-1 where `u` is under its rank's limits, 1 where it is over them, else 0."""
+    return np.where(u < ranks / (n + 1), -1, 1) * (scores(ranks, n, u) > critical)
+
+
 def quantile_ranks(q: FloatArray, n: int, critical: float) -> tuple[IntArray, IntArray]:
     """The ranks that enclose each quantile; 0 and n + 1 where none does."""
 
-    def first_rank_reaching(limits: Callable[..., FloatArray]) -> IntArray:
+    def first_rank(side: int) -> IntArray:
         short, enough = np.zeros(len(q), np.int64), np.full(len(q), n + 1)
         for _ in range(math.ceil(math.log2(n + 1))):
             middle = np.maximum((short + enough) // 2, 1)
-            reaches = limits(middle, n, critical) >= q
+            reaches = beyond(middle, n, critical, q) <= side
             short = np.where(reaches, short, middle)
             enough = np.where(reaches, middle, enough)
         return enough
 
-    return first_rank_reaching(upper_limits) - 1, first_rank_reaching(lower_limits)
+    return first_rank(0) - 1, first_rank(-1)
 
 
 def _divergence(t: FloatArray, u: FloatArray) -> FloatArray:

@@ -154,17 +154,16 @@ class ProbabilityDisplay:
 
     def _draw_groups(self, ax: Any, x: Any, data_x: Any, color: str) -> None:
         """Both bounds step at a group, so shading hides how tight they are there."""
-        at = (np.searchsorted(x, data_x) + np.searchsorted(x, data_x, "right")) // 2
-        ax.vlines(data_x, self.lower[at], self.upper[at], color=color, linewidth=2)
+        at = x == data_x[:, np.newaxis]
+        lower = np.where(at, self.lower, 0).max(axis=1)
+        upper = np.where(at, self.upper, 1).min(axis=1)
+        ax.vlines(data_x, lower, upper, color=color, linewidth=2)
         shares = self.ones / self.counts
         ax.plot(data_x, shares, "o", color=color, ms=5, label="observed share")
 
     def _draw_histogram(self, ax: Any, data_x: Any, color: str) -> Any:
-        scale = ax.xaxis.get_transform()
-        ends = (0, min(ax.get_xlim()[1], 1)) if self._is_linear_diagram(ax) else None
-        left, right = scale.transform(np.array(ends or ax.get_xlim(), float))
-        edges = scale.inverted().transform(np.linspace(left, right, _BINS + 1))
         x = ax.xaxis.convert_units(data_x)
+        edges = self._bin_edges(ax, x)
         heights = np.sqrt(np.histogram(x, edges, weights=self.counts)[0])
         return ax.stairs(
             _BAR_HEIGHT * heights / max(heights.max(), 1),
@@ -177,8 +176,19 @@ class ProbabilityDisplay:
             label="where the data lie",
         )
 
-    def _is_linear_diagram(self, ax: Any) -> bool:
-        return self.miscalibrated is not None and ax.get_xscale() == "linear"
+    def _bin_edges(self, ax: Any, x: FloatArray) -> FloatArray:
+        left, right = ax.get_xlim()
+        if ax.get_xscale() == "log":
+            return np.geomspace(left, right, _BINS + 1)
+        if self.miscalibrated is not None:
+            left, right = 0, min(right, 1)
+        width, step = (right - left) / _BINS, np.diff(x).min(initial=np.inf)
+        if not width / 10 < step < 2 * width:
+            return np.linspace(left, right, _BINS + 1)
+        # Rounded x: a whole number of steps in each bin, or the bars would form a comb.
+        left = x[np.searchsorted(x, left).clip(max=len(x) - 1)] - step / 2
+        width = step * np.ceil(width / step)
+        return np.arange(left, right + width, width)
 
     def _draw_diagonal(self, ax: Any, number: int, color: str) -> Any:
         if self.miscalibrated is None:

@@ -7,6 +7,7 @@ import pandas as pd
 from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._report import brief_ranges
 from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray
 from skconf._validation import as_numbers, read_axis, refuse
@@ -168,8 +169,9 @@ class CalibrationBand(BaseProbabilityBand):
         self.pvalue_ = min(
             least_error(rising, self._x_), least_error(falling, 1 - self._x_[::-1])
         )
-        self.miscalibrated_ = self._find_miscalibrated()
-        self.reject_ = len(self.miscalibrated_) > 0
+        self.reject_ = bool(
+            np.any((self._lower_ > self._x_) | (self._upper_ < self._x_))
+        )
         self._name_: str | None = None
         self._set_empty(
             bool(np.any(self._lower_ > self._upper_)),
@@ -205,12 +207,27 @@ class CalibrationBand(BaseProbabilityBand):
             ylabel=f"true probability of {self._outcome_}",
         ).plot(ax)
 
+    def _describe(self) -> tuple[str, str]:
+        verdict = "rejected" if self.reject_ else "not rejected, which is no proof"
+        findings = [f"P = {self.pvalue_:.3g}: calibration is {verdict}"]
+        assumed, finding = super()._describe()
+        if self.is_empty_:
+            findings.append(finding)
+        else:
+            for direction, rows in self.miscalibrated_.groupby("direction", sort=False):
+                ranges = brief_ranges(rows[["start", "end"]].to_numpy())
+                findings.append(f"scores are {direction} from {ranges}")
+        return f"held-out scores, {assumed}", "; ".join(findings)
+
     def _read_queries(self, X: Data) -> FloatArray:
         check_is_fitted(self)
         self._check_query_names(X)
         return _read_scores(X, "X")
 
-    def _find_miscalibrated(self) -> pd.DataFrame:
+    @property
+    def miscalibrated_(self) -> pd.DataFrame:
+        """The ranges of scores where the diagonal leaves the band."""
+        check_is_fitted(self)
         x, lower, upper = self._x_, self._lower_, self._upper_
         # A lower bound holds from its score on, so it is above the diagonal until the
         # diagonal reaches it. An upper bound holds up to its score.

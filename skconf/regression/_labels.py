@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, Data, IntArray
-from skconf._validation import check_same_length, refuse
-from skconf._validation._columns import one_dimensional
+from skconf._validation import check_same_length, one_dimensional, refuse
 
 _SHOWN = 5
 

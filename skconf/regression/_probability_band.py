@@ -1,6 +1,5 @@
 """The band around an increasing or decreasing probability."""
 
-import warnings
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, Self
@@ -11,6 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._recording import check_total, read_counts
+from skconf._report import brief, brief_ranges, warn
 from skconf._sklearn import StrOptions
 from skconf._typing import Data, FloatArray
 from skconf._validation import as_numbers, from_axis, read_axis, read_weights
@@ -66,12 +66,11 @@ class BaseProbabilityBand(BaseBoundEstimator):
         self.guarantee_ = "finite-sample"
         self._outcome_ = _name_outcome(y, self.pos_label)
         if np.min(self._upper_ - self._lower_) > _VACUOUS_WIDTH:
-            warnings.warn(
+            warn(
                 f"With {counts.sum():,} outcomes the band is everywhere wider than "
                 f"{_VACUOUS_WIDTH}. It is valid, but a width of 0.5 takes some "
                 "hundreds. If the rows are a table, pass its counts as sample_weight.",
                 VacuousBoundWarning,
-                stacklevel=3,
             )
         return rising, falling
 
@@ -163,6 +162,20 @@ class BaseProbabilityBand(BaseBoundEstimator):
             )
         return bool(np.all((self._lower_ <= values) & (values <= self._upper_)))
 
+    def _describe(self) -> tuple[str, str]:
+        wrong_way = "falls" if self._direction_ > 0 else "rises"
+        assumed = (
+            f"{self._counts_.sum():,} independent outcomes, and a probability of "
+            f"{self._outcome_} that never {wrong_way}"
+        )
+        if self.is_empty_:
+            return assumed, "the data contradict that shape"
+        totals = np.cumsum(self._counts_)
+        middle = np.searchsorted(totals, totals[-1] / 2)
+        x = from_axis([self._direction_ * self._x_[middle]], self._axis_)[0]
+        bounds = brief_ranges([(self._lower_[middle], self._upper_[middle])])
+        return assumed, f"at the median x, {brief(x)}, the probability is from {bounds}"
+
     def _bounds(self, x: FloatArray) -> Bounds:
         if self.is_empty_:
             return self._empty_bounds(len(x))
@@ -175,14 +188,17 @@ class BaseProbabilityBand(BaseBoundEstimator):
     def _estimate(self, x: FloatArray) -> FloatArray:
         return np.interp(self._direction_ * x, self._x_, self._estimate_)
 
-    def _display(self, ends: tuple[float, ...] = (), **options: Any) -> Any:
+    def _display(
+        self, ends: tuple[float, ...] = (), **options: Any
+    ) -> ProbabilityDisplay:
         """The display of the curves at every point where one of them bends."""
         check_is_fitted(self)
         x, forward = self._direction_ * self._x_, slice(None, None, self._direction_)
         bends = np.diff([self._lower_, self._upper_, self._estimate_]).any(axis=0)
         spaced = x[:: 1 + len(x) // _PLOT_POINTS]
         t = np.concatenate([x[:-1][bends], x[1:][bends], spaced, x[-1:], ends])
-        t = np.unique([np.nextafter(t, -np.inf), t, np.nextafter(t, np.inf)])
+        beside = np.nextafter(t, [[-np.inf], [np.inf]]).clip(t.min(), t.max())
+        t = np.union1d(t, beside)
         return ProbabilityDisplay(
             from_axis(t, self._axis_),
             *self._bounds(t),

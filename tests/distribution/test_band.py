@@ -171,3 +171,12 @@ def test_constant_and_tiny_samples():
 def test_bad_arguments_are_named(call, error, message):
     with pytest.raises(error, match=message):
         call(DistributionBand().fit(make_latencies(50).X))
+
+
+def test_summary_says_what_is_bounded():
+    x = np.arange(1, 101)
+    summary = dict(DistributionBand().fit(x).summary().rows)
+    assert "as recorded" in summary["Assumed"]
+    lower, upper = DistributionBand().fit(x).quantile_bounds(0.5)
+    assert f"median is from {lower[0]:g} to {upper[0]:g};" in summary["Finding"]
+    assert "steps of 1" in DistributionBand(resolution=1).fit(x).summary()

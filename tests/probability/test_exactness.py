@@ -117,7 +117,7 @@ def test_decreasing_is_the_mirror_image():
 def test_width_at_2048_is_a_tenth_under_the_all_pairs_band():
     # The all-pairs widths are those of benchmarks/probability_coverage.py.
     rng, x = np.random.default_rng(0), (np.arange(2048) + 0.5) / 2048
-    for curve, rival in ((x, 0.348), (0.3 * x**3, 0.185)):
+    for curve, rival in ((x, 0.343), (0.3 * x**3, 0.182)):
         bands = [CalibrationBand().fit(x, rng.random(2048) < curve) for _ in range(10)]
         assert (
             np.mean([np.diff(b.predict_bounds(x), axis=0) for b in bands]) < 0.9 * rival

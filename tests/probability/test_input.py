@@ -126,6 +126,7 @@ def test_a_falling_curve_empties_the_band(kind):
     assert band.is_empty_ and np.isnan(band.predict_bounds(X)).all()
     assert band.score(X, X < 0.5) == -1 and not band.contains(lambda x: 0.5)
     assert getattr(band, "reject_", True)
+    assert "contradict" in dict(band.summary().rows)["Finding"]
     assert "rejected" in band.plot().line_.get_label()
 
 
@@ -188,3 +189,11 @@ def test_from_estimator_names_what_is_missing():
         CalibrationBand.from_estimator(LinearSVC().fit(DATA.X, Y), DATA.X, Y)
     with pytest.raises(sklearn.exceptions.NotFittedError):
         CalibrationBand.from_estimator(LogisticRegression(), DATA.X, Y)
+
+
+def test_summary_names_the_outcome_and_the_verdict():
+    rows = dict(CalibrationBand(pos_label="ill").fit(X**4, WORDS).summary().rows)
+    assert "y = ill" in rows["Assumed"]
+    assert "is rejected" in rows["Finding"] and "too low" in rows["Finding"]
+    rows = dict(MonotoneProbabilityBand("decreasing").fit(-X, Y).summary().rows)
+    assert "never rises" in rows["Assumed"] and "median x, -0.5" in rows["Finding"]

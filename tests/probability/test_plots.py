@@ -83,3 +83,10 @@ def test_few_doses_get_bars_for_their_bounds(doses, shape):
     )
     bars = np.array(band.plot().ax_.collections[-1].get_segments())
     assert_allclose(bars[:, :, 1].T, band.predict_bounds(doses))
+
+
+def test_evenly_spread_whole_numbers_get_a_level_histogram():
+    x = np.repeat(np.arange(120), 2)
+    band = MonotoneProbabilityBand().fit(x, np.arange(240) % 2)
+    heights = band.plot().histogram_.get_data().values
+    assert np.ptp(heights[heights > 0]) == 0 and np.all(np.trim_zeros(heights) > 0)
