@@ -14,7 +14,7 @@ from skconf.intensity import ArgmaxIntensitySet
 from skconf.intensity._exact import critical_values, root_bound
 
 CENTRES = (np.arange(20) + 0.5) / 20
-COMMON = {"period": 1, "confidence_level": 0.9}
+COMMON = {"period": 1, "confidence_level": 0.9, "calibration": "exact"}
 
 
 def sine(t):
@@ -57,7 +57,7 @@ def sine_rows(runs=1000):
     means = 1 + 0.3 * np.sin(2 * np.pi * CENTRES) * np.sinc(1 / 20)
     ratio = means / means.max()
     cases = {
-        "exact (default)": {},
+        "exact": {},
         "exact, 2.53 periods": {"end": 2.53},
         "exact, `fixed_size`": {"fixed_size": True},
         "exact, `simultaneous`": {"simultaneous": True},
@@ -120,10 +120,12 @@ def ratio_rows():
 
 def kernel_rows(runs=200):
     cases = {
-        "simulated": {},
-        "simulated, `lipschitz`": {"bias": "lipschitz"},
-        "simulated, all at once": {"simultaneous": True},
-        "asymptotic, all at once": {"simultaneous": True, "calibration": "asymptotic"},
+        "default": {"calibration": "auto"},
+        "default, 14 periods": {"calibration": "auto", "end": 14},
+        "simulated": {"calibration": "simulated"},
+        "simulated, `lipschitz`": {"calibration": "simulated", "bias": "lipschitz"},
+        "simulated, all at once": {"calibration": "simulated", "simultaneous": True},
+        "asymptotic, all at once": {"calibration": "asymptotic", "simultaneous": True},
     }
     rows = []
     for expected in (20, 200, 5000):

@@ -1,6 +1,6 @@
 """The confidence set for where a rate peaks."""
 
-import warnings
+from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any, Self
 
@@ -8,56 +8,62 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from skconf._calibration import resolve_seed
+from skconf._recording import read_counts
+from skconf._report import warn
 from skconf._sklearn import DURATION, NON_NEGATIVE, POSITIVE, Interval, StrOptions
 from skconf._typing import BoolArray, Data, FloatArray, IntArray, Seed
+from skconf._validation import as_column
 from skconf.base import BaseBoundEstimator, Bounds
-from skconf.exceptions import OverdispersionWarning
-from skconf.intensity._cells import MAX_CELLS, cell_edges, default_cell_count
-from skconf.intensity._clock import (
+from skconf.exceptions import (
+    ApproximationWarning,
+    OverdispersionWarning,
+    VacuousBoundWarning,
+)
+from skconf.intensity._choice import choose_rule
+from skconf.intensity._dispersion import Dispersion, dispersion
+from skconf.intensity._events import _doubts as doubts
+from skconf.intensity._events._cells import (
+    MAX_CELLS,
+    cell_edges,
+    default_cell_count,
+    grid_edges,
+)
+from skconf.intensity._events._clock import (
+    Events,
+    Watch,
     as_user_instants,
     as_user_lengths,
     as_user_positions,
-    read_events,
-    read_instants,
-    read_positions,
-    read_range,
-)
-from skconf.intensity._dispersion import dispersion
-from skconf.intensity._intervals import clock_face, interval_labels, merge_cells
-from skconf.intensity._margins import Simulation
-from skconf.intensity._options import (
-    choose_bandwidth,
-    choose_calibration,
-    is_outside,
-    read_step,
-    refuse_outside,
-    warn_if_bare_dates,
-    warn_if_cells_merged,
-    warn_if_heaped,
-    warn_if_part_of_a_period,
-)
-from skconf.intensity._record import (
-    Record,
-    cell_of,
-    exposure,
-    instants_at,
     is_inside,
-    make_record,
-    tally,
+)
+from skconf.intensity._events._input import (
+    read_bandwidth,
+    read_clock,
+    read_events,
+    read_positions,
+    read_step,
+    read_watch,
+)
+from skconf.intensity._events._labels import clock_face, interval_labels, merge_cells
+from skconf.intensity._events._record import Record, instants_at, make_record
+from skconf.intensity._events._tabulate import cell_of, cell_table, tabulate
+from skconf.intensity._methods import (
+    Profile,
+    kernel_profile,
+    partition_profile,
 )
 from skconf.intensity._score import Smoothing, least_squares_score
-from skconf.intensity._sets import Profile, Rule, kernel_set, partition_set
+from skconf.intensity._table import Table
 from skconf.plotting import IntensityDisplay
 
 
 class ArgmaxIntensitySet(BaseBoundEstimator):
     """Confidence set for the times at which the rate of events peaks.
 
-    The events are taken to be a Poisson process, or with ``fixed_size=True`` an
-    independent sample whose modes are wanted. The rate may have any shape: several
-    peaks, a flat top, or no peak at all. The default holds its level however few
-    events are expected.
+    The rate may have any shape: several peaks, a flat top, or no peak at all. The
+    default holds its level for a Poisson process however few events are expected, and
+    allows for bursts and busy days by comparing the periods with one another. With
+    ``fixed_size=True`` it finds the modes of an independent sample.
 
     Parameters
     ----------
@@ -67,22 +73,27 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         The length after which the rate repeats. The three names follow the local
         clock of the timestamps, and weeks start on Monday. A duration, such as
         ``"12h"``, is elapsed time. With a number, periods start at its multiples.
-    time_range : tuple (start, end), optional
-        When events were being recorded. Cells that were watched for longer are
-        corrected for it. By default it runs from the first event to the last, or is
-        one whole period if the events fit in one. Where it starts or ends within a
-        cell of a period, a partition leaves that part of the cell out.
+    time_range : tuple (start, end), or list of them, optional
+        When events were being recorded. By default it runs from the first event to
+        the last, or is one whole period if the events fit in one. Cells that were
+        watched for longer are corrected for it. A partition leaves out a pass over
+        a cell that was watched only in part, unless most of the record is such.
     n_bins : int or "auto", default="auto"
-        The number of cells. "auto" gives the hours of a day, the days of a week,
-        the months of a year, and otherwise 3 to 96 cells, by the number of events.
-        The kernel method uses cells only for ``counts_`` and the plot.
+        The number of cells. "auto" gives the hours of a day, the days of a week, the
+        months of a year, a cell to each of a few whole numbers, and otherwise 3 to 96
+        cells, by the number of events. The kernel uses cells only for ``counts_``,
+        ``dispersion_`` and the plot.
     bandwidth : float, timedelta or "cv", default="cv"
         Half the width of the kernel's support, in the unit of X. "cv" chooses it by
         least-squares cross-validation. A partition has no use for it.
-    calibration : {"auto", "exact", "simulated", "asymptotic"}, default="auto"
-        The critical values. "auto" is "exact" for a partition and "simulated" for
-        the kernel. The last two hold only in the limit: for a flat rate "simulated"
-        covers less than the level, and "asymptotic" far more.
+    calibration : {"auto", "replicates", "exact", "simulated", "asymptotic"}, \
+            default="auto"
+        The critical values. "exact" holds for a Poisson process, and needs a
+        partition. "replicates" also keeps what the spread between periods cannot
+        rule out; with one period or none, the spread between stretches of each cell.
+        "auto" takes it unless there are no replicates or ``fixed_size`` is set.
+        The last two are the paper's, and hold only in the limit of a Poisson process:
+        for a flat rate "simulated" covers less than the level, "asymptotic" far more.
     bias : {"lipschitz", "undersmooth"}, float or None, default=None
         With None the target is the cell, or kernel window, with the best average.
         The others aim at the peak of the rate itself: by estimating its steepest
@@ -100,7 +111,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     confidence_level : float, default=0.95
         The probability that the set holds a peak.
     n_simulations : int, default=2000
-        The number of draws for simulated critical values.
+        The number of sign flips, or of draws for simulated critical values.
     random_state : int, Generator, RandomState or None, default=0
         The seed of those draws.
     n_jobs : int, optional
@@ -125,8 +136,8 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     counts_ : ndarray of shape (n_bins,)
         The number of events in each.
     exposure_ : ndarray of shape (n_bins,)
-        How many times over each was watched. A cell that was never watched from end
-        to end stays in the set.
+        How many times over each was watched. One that cannot be judged, for want of
+        a whole pass, stays in the set.
     bandwidth_ : float, Timedelta or None
         The bandwidth in use, which undersmoothing has halved.
     lipschitz_ : float
@@ -138,13 +149,15 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     period_start_ : float, Timestamp, Timedelta or None
         The start of the period in which observation began.
     dispersion_ : float
-        The variance of the counts between periods over their mean: 1 for a Poisson
-        process, and NaN without two whole periods. If it is clearly above 1, ``fit``
-        warns with :class:`~skconf.exceptions.OverdispersionWarning`.
-    calibration_ : {"exact", "simulated", "asymptotic"}
+        The variance of the counts over their mean, between periods or else between
+        stretches of a cell: 1 for a Poisson process, and NaN with no replicates.
+    calibration_ : {"replicates", "exact", "simulated", "asymptotic"}
         The critical values in use.
-    guarantee_ : {"finite-sample", "asymptotic"}
-        "finite-sample" for the exact rule with ``bias`` None or a number.
+    guarantee_ : {"finite-sample", "asymptotic", "approximate"}
+        Where the counts show no overdispersion, "finite-sample" for a partition with
+        "replicates" or "exact" and ``bias`` None or a number; otherwise "asymptotic".
+        Where they do, "asymptotic" if five periods or more serve as replicates;
+        otherwise "approximate".
     is_empty_ : bool
         Always False: every rate has a peak.
     n_features_in_ : int
@@ -169,11 +182,13 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     array([False,  True])
     >>> peak.predict_bounds(["09:00", "17:30"]).upper.round(2)
     array([0.45, 1.  ])
-    """
 
-    # Under metadata routing a pipeline offers `score` weights even when it has none,
-    # and fails unless its last step knows the name. Real weights are still refused.
-    __metadata_request__score = {"sample_weight": None}
+    Counts go in as ``sample_weight``. These seven rule out nothing:
+
+    >>> counts = [12, 15, 20, 10, 19, 10, 11]
+    >>> ArgmaxIntensitySet().fit(range(7), sample_weight=counts).fraction_
+    1.0
+    """
 
     _quantity = "rate as a share of the peak rate"
     _parameter_constraints = {
@@ -185,7 +200,9 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             StrOptions({"auto"}),
         ],
         "bandwidth": [*DURATION, POSITIVE],
-        "calibration": [StrOptions({"auto", "exact", "simulated", "asymptotic"})],
+        "calibration": [
+            StrOptions({"auto", "replicates", "exact", "simulated", "asymptotic"})
+        ],
         "bias": [StrOptions({"lipschitz", "undersmooth"}), NON_NEGATIVE, None],
         "simultaneous": ["boolean"],
         "fixed_size": ["boolean"],
@@ -235,7 +252,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         averaging = ("method", "n_bins", "bandwidth")
         return fixed + averaging if self.bias is None else fixed
 
-    def fit(self, X: Data, y: Data = None) -> Self:
+    def fit(self, X: Data, y: Data = None, sample_weight: Data = None) -> Self:
         """Find the times that could be the peak.
 
         Parameters
@@ -243,59 +260,58 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         X : array-like of shape (n_events,) or (n_events, 1)
             The times of the events, in any order: numbers, datetimes or durations.
         y : None
-            Ignored.
+            Not used.
+        sample_weight : array-like of shape (n_events,), optional
+            The number of events at each time, such as the count of each hour or day.
+            A count of 0 is an absent row: state ``time_range`` if the ends have such.
 
         Returns
         -------
         self
             The fitted estimator.
         """
-        self._start_fit(X)
-        calibration = choose_calibration(self.calibration, self.method)
-        leap_day = self.n_bins != "auto" and int(self.n_bins) % 366 == 0
-        events, clock = read_events(X, self.period, leap_day)
-        time_range = read_range(self.time_range, clock)
-        if is_outside(events[[0, -1]], time_range).any():
-            refuse_outside(read_instants(X, clock), time_range, clock)
+        self._start_fit(X, y)
+        is_auto, column = self.n_bins == "auto", as_column(X)
+        clock = read_clock(column, self.period, 0 if is_auto else int(self.n_bins))
+        watch = read_watch(self.time_range, clock)
         step = read_step(self.resolution, clock)
-        record = make_record(events, clock, time_range, step)
-        clock, length = record.clock, record.clock["length"]
-        if step is None:
-            warn_if_bare_dates(record)
-        warn_if_part_of_a_period(events, time_range, record)
+        events = read_events(column, sample_weight, clock, watch)
+        record = make_record(events, clock, watch, step)
+        bandwidth = read_bandwidth(self.bandwidth, record.clock)
 
-        bandwidth = choose_bandwidth(self.bandwidth, record, self.method == "kernel")
-        rule = self._make_rule(calibration)
-        n_cells = self._count_cells(record)
+        n_cells = default_cell_count(record) if is_auto else int(self.n_bins)
         parts = 2 if self.bias == "undersmooth" else 1
-        if bandwidth is not None:
-            smoothing = Smoothing(n_cells, bandwidth * length)
-            bandwidth /= parts
-            profile = kernel_set(record, bandwidth, rule)
-            edges = cell_edges(record, n_cells, self._plot_parts(n_cells, bandwidth))
+        edges = cell_edges(record, n_cells, 1 if self.method == "kernel" else parts)
+        table = cell_table(record, edges)
+        spread = dispersion(table)
+        calibration, rule, guarantee = choose_rule(self, table, spread)
+        slope = None if self.bias == "lipschitz" else 0.0
+        if not isinstance(self.bias, str):
+            slope = float(self.bias or 0)
+        if self.method == "kernel":
+            profile = kernel_profile(record, table, bandwidth, parts, slope, rule)
+            edges = cell_edges(record, n_cells, self._plot_parts(n_cells, profile))
         else:
-            smoothing = Smoothing(n_cells, None)
-            edges = cell_edges(record, n_cells, parts)
-            profile = partition_set(record, edges, rule)
-            if self.n_bins != "auto":
-                warn_if_cells_merged(len(edges) - 1, n_cells, record)
-            if step is None:
-                warn_if_heaped(events, record, edges)
+            profile = partition_profile(record, table, edges, slope, rule)
 
-        self._events_, self._clock_ = events, clock
-        self._given_range_, self._given_step_ = time_range, step
-        self._smoothing_ = smoothing._asdict()
-        self._set_profile(profile)
-        self._set_cells(record, edges)
-        self.bandwidth_ = None
-        if bandwidth is not None:
-            self.bandwidth_ = as_user_lengths([bandwidth * length], clock)[0]
-        self.lipschitz_, self.calibration_ = profile.slope, calibration
-        is_exact = calibration == "exact" and not isinstance(self.bias, str)
-        self.guarantee_ = "finite-sample" if is_exact else "asymptotic"
+        self._events_ = events.times
+        self._repeats_ = None if sample_weight is None else events.counts
+        self._given_range_, self._gaps_ = watch[:2], watch.gaps
+        self._clock_, self._given_step_ = record.clock, step
+        self.calibration_, self.guarantee_ = calibration, guarantee
         self.is_empty_ = False
-        self._check_dispersion(record, edges)
+        self._set_profile(profile, n_cells, parts)
+        self._set_cells(record, edges)
+        for doubt in filter(None, self._doubts(events, record, watch, table)):
+            warn(doubt, ApproximationWarning)
+        self._check_dispersion(table, spread)
         return self
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_events_" in state:
+            # Release 0.1.0 knew neither of counts nor of gaps.
+            state = {"_repeats_": None, "_gaps_": None} | state
+        super().__setstate__(state)
 
     def contains(self, X: Data) -> BoolArray:
         """Say whether each time is in the set.
@@ -349,7 +365,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         cells = self._locate(X)[0]
         return self._rate_[cells] / (np.nanmax(self._rate_) or 1)
 
-    def score(self, X: Data, y: Data = None) -> float:
+    def score(self, X: Data, y: Data = None, sample_weight: Data = None) -> float:
         """Return the least-squares criterion on held-out events; larger is better.
 
         It is twice the mean of the estimated density at X, less the integral of its
@@ -358,14 +374,16 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         Unshuffled folds of sorted times are blocks of time, which the fit mistakes
         for a lull. Such a block is put back among the fitted events, and its events
         are held out one at a time. The mean over the folds is then leave-one-out
-        cross-validation, and a grid search needs no shuffling.
+        cross-validation.
 
         Parameters
         ----------
         X : array-like of shape (n_events,) or (n_events, 1)
             Events that were not fitted.
         y : None
-            Ignored.
+            Not used.
+        sample_weight : array-like of shape (n_events,), optional
+            The number of events at each time.
 
         Returns
         -------
@@ -374,19 +392,12 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         """
         check_is_fitted(self)
         self._check_query_names(X)
-        clock, time_range = self._clock_, self._given_range_
-        held = read_instants(X, clock)
-        if not clock["periodic"]:
-            refuse_outside(held, time_range, clock)
-        smoothing = Smoothing(**self._smoothing_)
-        return least_squares_score(
-            self._events_,
-            np.sort(held),
-            clock,
-            time_range,
-            self._given_step_,
-            smoothing,
-        )
+        clock, watch = self._clock_, Watch(*self._given_range_, self._gaps_)
+        limits = Watch() if clock["periodic"] else watch
+        held = read_events(X, sample_weight, clock, limits)
+        fitted = Events(self._events_, read_counts(self._repeats_, self._events_))
+        step, smoothing = self._given_step_, Smoothing(**self._smoothing_)
+        return least_squares_score(fitted, held, clock, watch, step, smoothing)
 
     def plot(self, ax: Any = None) -> IntensityDisplay:
         """Shade the set over the counts.
@@ -402,6 +413,34 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             The drawn display.
         """
         return IntensityDisplay.from_estimator(self, ax=ax)
+
+    def _plot_with(
+        self, bounds_of: Callable[[Any], Bounds], confidence_level: float, ax: Any
+    ) -> IntensityDisplay:
+        """Shade the set of other bounds, such as a search's, over these counts."""
+        clock = self._clock_
+        edges = np.union1d(self._edges_, grid_edges(clock, 1))
+        kept = (
+            bounds_of(as_user_positions((edges[:-1] + edges[1:]) / 2, clock)).upper == 1
+        )
+        starts, ends = (
+            as_user_positions(x, clock) for x in merge_cells(kept, edges, False).T
+        )
+        return IntensityDisplay.from_estimator(
+            self, ax=ax, starts=starts, ends=ends, confidence_level=confidence_level
+        )
+
+    def _describe(self) -> tuple[str, str]:
+        assumed = "an independent sample" if self.fixed_size else "a Poisson process"
+        if self.calibration_ == "replicates":
+            assumed += ", or else independent periods or stretches of time"
+        labels = self.interval_labels_
+        more = f", and {len(labels) - 4:,} more" if len(labels) > 4 else ""
+        whole = "period" if self._clock_["periodic"] else "time range"
+        return assumed, (
+            f"the peak lies within {', '.join(labels[:4])}{more} "
+            f"({self.fraction_:.0%} of the {whole})"
+        )
 
     def _display_arguments(self) -> dict[str, Any]:
         """What `IntensityDisplay` draws, with counts brought to the mean exposure."""
@@ -433,38 +472,20 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         points = read_positions(X, self._clock_)
         return cell_of(points, self._edges_), is_inside(points, self._clock_)
 
-    def _make_rule(self, calibration: str) -> Rule:
-        slope = 0.0 if isinstance(self.bias, str) else float(self.bias or 0)
-        seed, level = resolve_seed(self.random_state), float(self.confidence_level)
-        is_tuned = isinstance(self.bandwidth, str) and self.bandwidth == "cv"
-        if self.method == "kernel" and self.simultaneous and is_tuned:
-            # For a flat rate, cross-validation picks a small bandwidth just when the
-            # noise has a wide range, which doubles the error. Allow for twice that.
-            level = 1 - (1 - level) / 4
-        return Rule(
-            calibration=calibration,
-            level=level,
-            simultaneous=bool(self.simultaneous),
-            fixed_size=bool(self.fixed_size),
-            slope=None if self.bias == "lipschitz" else slope,
-            simulation=Simulation(self.n_simulations, seed, self.n_jobs, self.verbose),
-        )
-
-    def _count_cells(self, record: Record) -> int:
-        if self.n_bins == "auto":
-            return default_cell_count(record.clock, len(record.positions))
-        return int(self.n_bins)
-
-    def _plot_parts(self, n_cells: int, bandwidth: float) -> int:
+    def _plot_parts(self, n_cells: int, profile: Profile) -> int:
         """Into how many parts to cut default cells, for bars as fine as the curve."""
         if self.n_bins != "auto":
             return 1
-        wanted = min(1 / bandwidth, 200) / n_cells
+        wanted = min(1 / (profile.bandwidth or 1), 200) / n_cells
         return max(parts for parts in (1, 2, 4, 12, 24) if parts <= max(wanted, 1))
 
-    def _set_profile(self, profile: Profile) -> None:
-        self._edges_, self._rate_, self._upper_, _ = profile
-        clock = self._clock_
+    def _set_profile(self, profile: Profile, n_cells: int, parts: int) -> None:
+        self._edges_, self._rate_, self._upper_, self.lipschitz_, bandwidth = profile
+        clock, self.bandwidth_ = self._clock_, None
+        self._smoothing_ = Smoothing(n_cells, None)._asdict()
+        if bandwidth is not None:
+            self.bandwidth_ = as_user_lengths([bandwidth * clock["length"]], clock)[0]
+            self._smoothing_["bandwidth"] = bandwidth * parts * clock["length"]
         spans = merge_cells(profile.upper == 1, profile.edges, clock["periodic"])
         starts, ends = (as_user_positions(column, clock) for column in spans.T)
         self.intervals_ = pd.DataFrame({"start": starts, "end": ends})
@@ -475,9 +496,9 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         clock = record.clock
         self._cell_edges_, self.n_bins_ = edges, len(edges) - 1
         self.bin_edges_ = as_user_positions(edges, clock)
-        self.counts_ = tally(record.sorted_positions, edges).astype(np.int64)
-        watched = exposure(record, edges) * (record.end - record.start)
-        self.exposure_ = np.round(watched / np.diff(edges), 9)
+        table = tabulate(record, edges)
+        self.counts_ = table.totals.astype(np.int64)
+        self.exposure_ = np.round(table.watched * record.duration / np.diff(edges), 9)
         self.resolution_ = as_user_lengths([record.step], clock)[0]
         self.time_range_ = tuple(as_user_instants([record.start, record.end], clock))
         self.period_start_ = None
@@ -486,15 +507,43 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             start = instants_at(reading, record.start, clock)
             self.period_start_ = as_user_instants(start, clock)[0]
 
-    def _check_dispersion(self, record: Record, edges: FloatArray) -> None:
-        self.dispersion_, is_excessive = dispersion(record, edges)
-        if is_excessive:
-            warnings.warn(
-                f"The counts are overdispersed: from one period to the next their "
-                f"variance is {self.dispersion_:,.1f} times that of a Poisson "
-                "process, so the set may be too small. Fit like periods apart (such "
-                "as working days), use a longer period, or count each burst of "
-                "events once.",
+    def _doubts(
+        self, events: Events, record: Record, watch: Watch, table: Table
+    ) -> Iterator[str]:
+        is_guessed = self._given_step_ is None
+        if is_guessed:
+            yield doubts.bare_dates(record)
+        if watch.start is None and watch.end is None:
+            yield doubts.part_of_a_period(events, record)
+        if watch.gaps is None and not doubts.is_fitting_a_fold():
+            yield doubts.silence(events, record, watch)
+        if self.method == "partition" and self.n_bins != "auto":
+            yield doubts.merged_cells(record, self.n_bins_, int(self.n_bins))
+        if self.method == "partition" and is_guessed:
+            yield doubts.uneven_heaps(events, record, self._cell_edges_, table)
+
+    def _check_dispersion(self, table: Table, spread: Dispersion) -> None:
+        between_periods = dispersion(table, ordinary_only=True)
+        is_known = not np.isnan(between_periods.ratio)
+        self.dispersion_ = (between_periods if is_known else spread).ratio
+        finding = (
+            f"The counts are overdispersed: their variance is {self.dispersion_:,.1f} "
+            "times that of a Poisson process"
+        )
+        is_allowed_for = self.calibration_ == "replicates"
+        if between_periods.is_plain and not is_allowed_for:
+            warn(
+                f"{finding}, so the set may be too small. Pass "
+                "calibration='replicates' to allow for that.",
                 OverdispersionWarning,
-                stacklevel=3,
+            )
+        rate = table.rate
+        is_vacuous = self.guarantee_ == "approximate" and np.all(self._upper_ == 1)
+        if is_allowed_for and is_vacuous and 2 * np.nanmin(rate) < np.nanmax(rate):
+            named = "exact" if self.method == "partition" else "simulated"
+            warn(
+                f"{finding}, and with so few replicates nothing can be ruled out. Five "
+                "periods or more would help. If the events are independent and the "
+                f"rate only changes fast, pass calibration={named!r}.",
+                VacuousBoundWarning,
             )

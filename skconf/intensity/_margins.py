@@ -12,15 +12,16 @@ from scipy import special
 from skconf._calibration import draws_for_level, simulate
 from skconf._typing import FloatArray
 from skconf.intensity._kernel import (
-    CELLS_PER_BANDWIDTH,
-    Grid,
+    cells_needed,
+    cells_per_node,
     convolve,
+    interpolate,
     kernel_weights,
     per_exposure,
 )
+from skconf.intensity._table import Table
 
 MAX_SIMULATED_VALUES = 10**8
-_MIN_NODES = 96
 
 
 class Simulation(NamedTuple):
@@ -48,7 +49,7 @@ def asymptotic_margins(
 
 
 def simulated_margins(
-    grid: Grid,
+    grid: Table,
     bandwidth: float | None,
     level: float,
     simultaneous: bool,
@@ -58,14 +59,14 @@ def simulated_margins(
 
     With no bandwidth, the cells of `grid` are those of a partition.
     """
-    size = len(grid.counts)
-    merged = 1 if bandwidth is None else _cells_per_node(size, bandwidth)
-    nodes = Grid(
-        grid.counts.reshape(-1, merged).sum(axis=1),
-        grid.exposure.reshape(-1, merged).sum(axis=1),
-        grid.periodic,
+    size = len(grid.widths)
+    merged = 1 if bandwidth is None else cells_per_node(size, cells_needed(bandwidth))
+    counts, watched, widths = (
+        values.reshape(1, -1, merged).sum(axis=2)
+        for values in (grid.totals, grid.watched, grid.widths)
     )
-    n_nodes = len(nodes.counts)
+    nodes = Table(counts, watched, widths[0], grid.is_circular)
+    n_nodes = len(nodes.widths)
     n_draws = draws_for_level(simulation.n_simulations, level)
     if n_draws * n_nodes > MAX_SIMULATED_VALUES:
         raise ValueError(
@@ -93,32 +94,23 @@ def simulated_margins(
     )
     if simultaneous:
         return np.full(size, margins[0])
-    centres = (np.flatnonzero(nodes.exposure) + 0.5) * merged - 0.5
-    period = size if grid.periodic else None
-    return np.interp(np.arange(size), centres, margins, period=period)
-
-
-def _cells_per_node(size: int, bandwidth: float) -> int:
-    """The noise is as smooth as the kernel, so a coarser grid finds its maximum."""
-    most = max(int(size * min(bandwidth / CELLS_PER_BANDWIDTH, 1 / _MIN_NODES)), 1)
-    return next(merged for merged in range(most, 0, -1) if size % merged == 0)
+    return interpolate(margins, nodes.watched, nodes, size)
 
 
 def _draw_shortfalls(
     rng: np.random.Generator,
     size: int,
-    nodes: Grid,
+    nodes: Table,
     bandwidth: float | None,
     simultaneous: bool,
 ) -> Any:
     # Increments of a Brownian bridge, run on the empirical distribution function.
-    noise = rng.standard_normal((size, len(nodes.counts))) * np.sqrt(nodes.counts)
-    total = max(nodes.counts.sum(), 1)
-    noise -= noise.sum(axis=1, keepdims=True) * (nodes.counts / total)
-    watched = nodes.exposure
+    counts, watched = nodes.totals, nodes.watched
+    noise = rng.standard_normal((size, len(counts))) * np.sqrt(counts)
+    noise -= noise.sum(axis=1, keepdims=True) * (counts / max(counts.sum(), 1))
     if bandwidth is not None:
         weights = kernel_weights(nodes, bandwidth)
         noise, watched = convolve(noise, weights), convolve(watched, weights)
-    noise = per_exposure(noise, watched, nodes).compress(nodes.exposure > 0, axis=1)
+    noise = per_exposure(noise, watched, nodes).compress(nodes.watched > 0, axis=1)
     lowest = noise.min(axis=1, keepdims=True) if simultaneous else noise
     return (noise.max(axis=1, keepdims=True) - lowest).astype(np.float32)

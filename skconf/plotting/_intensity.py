@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._sklearn import final_step
 from skconf._typing import FloatArray
+from skconf.plotting._overlay import as_text
 from skconf.plotting._style import BLUE, GREY, VERMILION, get_axes, percent
 
 _CLOCK_LABELS = {"day": "time of day", "week": "day of the week", "year": "month"}
@@ -149,7 +150,7 @@ class IntensityDisplay:
             x, y = self.curve
             (self.line_,) = ax.plot(on_axis(x), y, color=VERMILION, label="estimate")
 
-        xlabel = f"{self.xlabel} ({unit})" if unit else self.xlabel
+        xlabel = as_text(f"{self.xlabel} ({unit})" if unit else self.xlabel)
         if self.clock is not None:
             xlabel = _CLOCK_LABELS[self.clock]
             _mark_clock(ax, self.clock, edges[-1])

@@ -1,5 +1,7 @@
 """Slow, literal versions of the rules. Nothing here imports the package."""
 
+import itertools
+
 import numpy as np
 from scipy import stats
 
@@ -94,3 +96,36 @@ def leave_one_out(times, h):
 
 def calendar_cell(time, period):
     return {"day": time.hour, "week": time.weekday(), "year": time.month - 1}[period]
+
+
+def flip_pvalue(table, cell, ratio=1.0):
+    """The share of all sign flips of the rows that reach the cell's statistic."""
+    signs = np.array(list(itertools.product([1, -1], repeat=len(table))))
+    statistics = np.zeros(len(signs))
+    for rival in set(range(table.shape[1])) - {cell}:
+        gaps = ratio * table[:, rival] - table[:, cell]
+        if gaps.any():
+            statistics = np.maximum(statistics, signs @ gaps / np.sqrt(gaps @ gaps))
+    return np.mean(statistics >= statistics[0] - 1e-9)
+
+
+def flip_bound(table, cell, alpha):
+    """The largest ratio, on a grid, that the flips do not reject."""
+    ratios = np.linspace(1, 0, 201)
+    return next(r for r in ratios if flip_pvalue(table, cell, r) > alpha)
+
+
+def paired_t_set(table, alpha):
+    def is_beaten(own, rival):
+        test = stats.ttest_rel(table[:, rival], table[:, own], alternative="greater")
+        return test.pvalue < alpha / (table.shape[1] - 1)
+
+    cells = range(table.shape[1])
+    return np.array([not any(is_beaten(i, j) for j in cells if j != i) for i in cells])
+
+
+def least_peak_density(counts, alpha):
+    """For equal cells: the largest of the Clopper-Pearson bounds, all valid at once."""
+    level, n = 1 - alpha / len(counts), counts.sum()
+    tests = (stats.binomtest(count, n, alternative="greater") for count in counts)
+    return len(counts) * max(test.proportion_ci(level).low for test in tests)

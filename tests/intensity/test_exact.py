@@ -11,7 +11,7 @@ from tests.support import assert_covers
 
 def estimator(**options):
     defaults = {"period": 1, "time_range": (0, 1), "confidence_level": 0.9}
-    return ArgmaxIntensitySet(**defaults | options)
+    return ArgmaxIntensitySet(**defaults | {"calibration": "exact"} | options)
 
 
 def equal_value(n_cells, alpha, simultaneous=False):
@@ -187,6 +187,24 @@ def test_known_slope_finds_a_spike_outside_the_best_cell():
     assert fitted.guarantee_ == "finite-sample"
 
 
+def test_simultaneous_pairs_share_the_error_among_all_cells():
+    counts, exposures = np.arange(60, 160, 10), np.ones(10)
+    fitted = estimator(n_bins=10, fixed_size=True, simultaneous=True, resolution=0.1)
+    kept = fitted.fit(centres(10), sample_weight=counts).contains(centres(10))
+    assert_array_equal(kept, naive.pairwise_set(counts, exposures, 0.1 / 10))
+    assert kept.sum() > naive.pairwise_set(counts, exposures, 0.1).sum()
+
+
+def test_known_slope_spends_a_twentieth_of_the_error_on_the_height_of_the_peak():
+    counts, slope = np.array([5, 10, 20, 40, 90, 200, 90, 40, 20, 10]), 8.0
+    fitted = estimator(n_bins=10, bias=slope, resolution=0.1)
+    fitted.fit(centres(10), sample_weight=counts)
+    bound = naive.ratio_bound(counts, counts.max(), equal_value(10, 0.095))
+    allowance = slope / 10 / 2 / naive.least_peak_density(counts, 0.005)
+    upper = fitted.predict_bounds(centres(10)).upper
+    assert_allclose(upper, np.minimum(bound + allowance, 1), rtol=1e-5)
+
+
 def test_events_that_mark_the_range_push_out_no_cell():
     events = [0, 0.01, 0.02, 0.03, 1]
     options = {"period": None, "n_bins": 3, "confidence_level": 0.95}
@@ -197,6 +215,7 @@ def test_events_that_mark_the_range_push_out_no_cell():
 @pytest.mark.parametrize("method", ["partition", "kernel"])
 def test_unwatched_times_stay_in_the_set(method):
     events = poisson_events(np.random.default_rng(0), 2000, 0.9, end=0.5)
-    fitted = estimator(method=method, time_range=(0, 0.5)).fit(events)
+    fitted = estimator(method=method, calibration="auto", time_range=(0, 0.5))
+    fitted.fit(events)
     assert list(fitted.contains([0.01, 0.25, 0.75])) == [False, True, True]
     assert np.isnan(fitted.predict(0.75))

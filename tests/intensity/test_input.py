@@ -24,6 +24,8 @@ NUMBERS = np.linspace(0, 3, 50)
         ),
         (NUMBERS, {"time_range": (1, 5)}, "17 values outside time_range"),
         (NUMBERS, {"time_range": (5, 1)}, "ends before it starts"),
+        (NUMBERS, {"time_range": [(0, 1), (5, 1)]}, r"ends before it starts: \(5, 1"),
+        (NUMBERS, {"time_range": (0, 1, 2, 3)}, "or a list of such pairs"),
         (TIMES, {"time_range": (0, 1)}, "time_range holds numbers"),
         ([2.0, 2.0], {}, "no length.*Pass time_range"),
         (TIMES, {"period": "day", "bandwidth": "25h"}, "longer than the period"),
@@ -84,16 +86,20 @@ def events_with_means(rng, means):
 def test_overdispersion_warns(varying):
     rng = np.random.default_rng(0)
     means = np.full((60, 12), 4.0) * rng.gamma(5, 1 / 5, varying)
+    model = ArgmaxIntensitySet(period=1, calibration="exact")
     with pytest.warns(OverdispersionWarning, match="overdispersed"):
-        fitted = ArgmaxIntensitySet(period=1).fit(events_with_means(rng, means))
+        fitted = model.fit(events_with_means(rng, means))
     assert fitted.dispersion_ > 1.2
+    assert fitted.guarantee_ == "approximate"
 
 
 @pytest.mark.parametrize(("n_periods", "mean"), [(3, 500), (50, 1), (3000, 0.001)])
 def test_poisson_counts_do_not_warn(n_periods, mean):
     rng = np.random.default_rng(0)
     means = np.tile(mean * np.linspace(0, 2, 12), (n_periods, 1))
-    model = ArgmaxIntensitySet(period=1, time_range=(0, n_periods), n_bins=12)
+    model = ArgmaxIntensitySet(
+        period=1, time_range=(0, n_periods), n_bins=12, calibration="exact"
+    )
     ratios = [model.fit(events_with_means(rng, means)).dispersion_ for _ in range(100)]
     assert np.mean(ratios) == pytest.approx(1, abs=0.1)
 

@@ -70,7 +70,8 @@ def test_asymptotic_kernel_set_equals_the_formula(events):
 def test_simulated_kernel_set_equals_the_direct_simulation(events):
     rng, density = np.random.default_rng(0), naive.density(POINTS, events, 0.08)
     margins = naive.simulated_kernel_margins(POINTS, events, 0.08, 0.9, rng)
-    fitted = estimator("kernel", bandwidth=0.08, n_simulations=10_000).fit(events)
+    fitted = estimator("kernel", bandwidth=0.08, calibration="simulated")
+    fitted.set_params(n_simulations=10_000).fit(events)
     expected = np.minimum((density + margins) / density.max(), 1)
     assert_allclose(fitted.predict_bounds(POINTS).upper, expected, atol=0.012)
 

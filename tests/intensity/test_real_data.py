@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from skconf.datasets import make_arrivals
-from skconf.exceptions import OverdispersionWarning
 from skconf.intensity import ArgmaxIntensitySet
 from tests.support import r_dataset
 
@@ -19,12 +18,12 @@ def departures():
     ("period", "labels", "tick", "shaded"),
     [
         ("day", ["08:00 to 09:00"], "00:00", (8, 9)),
-        ("week", ["Mon", "Wed", "Fri"], "Mon", (0, 1)),
+        ("week", ["Mon to Fri"], "Mon", (0, 5)),
     ],
 )
 def test_flights(departures, period, labels, tick, shaded):
-    with pytest.warns(OverdispersionWarning):
-        fitted = ArgmaxIntensitySet(period=period).fit(departures)
+    fitted = ArgmaxIntensitySet(period=period).fit(departures)
+    assert fitted.guarantee_ == "asymptotic"
     assert fitted.interval_labels_ == labels
     display = fitted.plot()
     assert display.ax_.get_xticklabels()[0].get_text() == tick
@@ -55,3 +54,20 @@ def test_curve_is_drawn_on_the_scale_of_the_bars(period, xlabel):
     assert display.ax_.get_xlabel() == xlabel
     bars = np.nanmean([bar.get_height() for bar in display.bars_])
     assert np.nanmean(display.line_.get_ydata()) == pytest.approx(bars, rel=0.05)
+
+
+def test_other_bounds_are_shaded_within_one_period():
+    times = make_arrivals().X
+    coarse, fine = (
+        ArgmaxIntensitySet(period="day", n_bins=n).fit(times) for n in (4, 48)
+    )
+    (span,) = fine._plot_with(coarse.predict_bounds, 0.9, None).spans_
+    hours = coarse.intervals_.iloc[0] / pd.Timedelta("1h")
+    assert tuple(span.get_bbox().intervalx) == tuple(hours)
+
+
+def test_a_column_name_is_drawn_as_text_and_the_summary_names_the_set():
+    frame = pd.DataFrame({"price ($) #1 ($)": [1, 2, 3]})
+    fitted = ArgmaxIntensitySet().fit(frame, sample_weight=[5, 50, 5])
+    fitted.plot().figure_.canvas.draw()
+    assert "within 2 to 3 (33% of the time range)" in fitted.summary()

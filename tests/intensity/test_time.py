@@ -168,7 +168,8 @@ def test_cells_hold_whole_steps(step, periodic):
     events = np.repeat(np.arange(48) * step, 3000)
     model = ArgmaxIntensitySet(period=24 * step if periodic else None, n_bins=10)
     assert model.fit(events).fraction_ == 1
-    assert model.set_params(resolution=0).fit(events).fraction_ < 1
+    model.set_params(resolution=0, calibration="exact")
+    assert model.fit(events).fraction_ < 1
 
 
 @pytest.mark.parametrize("calibration", ["exact", "asymptotic"])
@@ -205,6 +206,14 @@ def test_inexact_or_shifted_ticks_make_no_false_peak(ticks, options):
     fitted = ArgmaxIntensitySet(**options).fit(ticks.repeat(500))
     assert fitted.fraction_ == pytest.approx(1)
     assert_allclose(fitted.predict(ticks), 1, rtol=1e-3)
+
+
+@pytest.mark.parametrize("step", ["1s", "1min", "1h"])
+def test_the_step_of_a_long_record_is_found(step):
+    times = random_times("2020-01-01", "2024-01-01", 200_000).floor(step)
+    fitted = ArgmaxIntensitySet(period="day").fit(times)
+    assert fitted.resolution_ == pd.Timedelta(step)
+    assert_array_equal(fitted.counts_, np.bincount(times.hour))
 
 
 def test_stray_exact_times_do_not_hide_the_step():

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, FloatArray
-from skconf.intensity._calendar import DAY, SECOND, WEEK
-from skconf.intensity._clock import Clock, as_user_positions
+from skconf.intensity._events._calendar import DAY, SECOND, WEEK
+from skconf.intensity._events._clock import Clock, as_user_positions
 
 
 def merge_cells(kept: BoolArray, edges: FloatArray, periodic: bool) -> FloatArray:
@@ -21,7 +21,7 @@ def merge_cells(kept: BoolArray, edges: FloatArray, periodic: bool) -> FloatArra
 def clock_face(clock: Clock) -> str | None:
     """Whether positions read as times of a "day", a "week" or a "year"."""
     if clock["kind"] != "datetime" or not clock["periodic"]:
-        return None
+        return clock["calendar"]
     faces: dict[float, str] = {DAY: "day", WEEK: "week"}
     return clock["calendar"] or faces.get(clock["length"])
 
