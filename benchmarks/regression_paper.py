@@ -8,11 +8,14 @@ import numba
 import numpy as np
 
 
+def paper_truth(x):
+    return np.where(x <= 1 / 3, -12 * (x - 1 / 3), 13.5 * (x - 1 / 3) ** 2)
+
+
 def paper_sample(rng):
     """The simulated example of his section 6: x, y and the true curve at x."""
     x = (np.arange(500) + 0.5) / 500
-    truth = np.where(x <= 1 / 3, -12 * (x - 1 / 3), 13.5 * (x - 1 / 3) ** 2)
-    return x, truth + 0.5 * rng.standard_t(5, 500), truth
+    return x, paper_truth(x) + 0.5 * rng.standard_t(5, 500), paper_truth(x)
 
 
 def paper_band(x, y, kappa):

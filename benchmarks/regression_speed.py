@@ -1,15 +1,13 @@
 """Speed of the median bands: ``python -m benchmarks.regression_speed``."""
 
+import functools
 import tempfile
 
 import numpy as np
 
 from benchmarks._tools import best_time, print_table, run_fresh
 from benchmarks.regression_paper import paper_band, paper_sample
-from skconf._calibration import clear_cache
-from skconf.datasets import make_convex_curve
-from skconf.regression import ConvexMedianBand, MonotoneMedianBand
-from skconf.regression._sign_test import null_statistics
+from skconf.regression import ConvexMedianBand
 
 QUERIES = np.linspace(0, 1, 200)
 
@@ -17,10 +15,26 @@ SETUP = """
 import os
 os.environ.update({environment})
 import numpy as np
-from skconf.datasets import make_convex_curve
-from skconf.regression import ConvexMedianBand
+from sklearn.isotonic import IsotonicRegression
+from skconf import ConvexMedianBand, MonotoneMedianBand, make_convex_curve
 data, queries = make_convex_curve({n}), np.linspace(0, 1, 200)
+x, convex = data.X[:, 0], data.y
+rising = convex - data.truth(x) + 3 * x
 """
+
+# What is fitted, to how many points, and whether numba starts with an empty cache.
+CASES = [
+    ("MonotoneMedianBand().fit(x, rising)", 100_000, False),
+    ("MonotoneMedianBand().fit(x, rising)", 1_000_000, False),
+    ("ConvexMedianBand().fit(x, convex)", 500, True),
+    ("ConvexMedianBand().fit(x, convex)", 500, False),
+    ("ConvexMedianBand().fit(x, convex)", 7125, False),
+    ("ConvexMedianBand().fit(x, convex)", 100_000, True),
+    ("ConvexMedianBand().fit(x, convex)", 100_000, False),
+    ("ConvexMedianBand().fit(x.round(2), convex)", 100_000, False),
+    ("ConvexMedianBand(quantile=0.95).fit(x, convex)", 100_000, False),
+]
+BASELINE = "IsotonicRegression().fit(x, rising).predict(x)"
 
 
 def against_the_paper():
@@ -36,62 +50,27 @@ def against_the_paper():
     print_table("Exact band at n = 500, fit plus 200 queries, calibrated", [row])
 
 
-def calibration():
-    def run(n_jobs):
-        clear_cache()
-        options = {"n_simulations": 4000, "seed": 0, "verbose": False}
-        null_statistics(100_000, 0.5, n_jobs=n_jobs, **options)
-
-    one, two = (best_time(lambda k=k: run(k), repeats=2) for k in (1, 2))
-    row = {"n_jobs=1 (s)": one, "n_jobs=2 (s)": two, "gain": one / two}
-    print_table("Calibration at n = 100,000, 4,000 draws, on threads", [row])
+@functools.cache
+def baseline(n):
+    return run_fresh(SETUP.format(n=n, environment={}), BASELINE)[0]
 
 
-def once_calibrated(n):
-    data = make_convex_curve(n)
-    x, repeats = data.X[:, 0], 3 if n < 50_000 else 1
-    cases = {
-        "convex, default": (ConvexMedianBand(), data.y),
-        "convex, tol=0": (ConvexMedianBand(tol=0), data.y),
-        "monotone": (MonotoneMedianBand(), data.y - data.truth(x) + 3 * x),
-    }
-    # A short calibration, since it is not what is timed here.
-    ConvexMedianBand(n_simulations=1000).fit(x, x)
-    for name, (band, y) in cases.items():
-        band.set_params(n_simulations=1000, n_jobs=2)
-        fit = best_time(
-            lambda b=band, y=y: b.fit(x, y).predict_bounds(QUERIES), repeats
-        )
-        yield {
-            "n": f"{n:,}",
-            "band": name,
-            "fit plus 200 queries (s)": fit,
-            "bounds at all n points (s)": best_time(lambda b=band: b.predict_bounds(x)),
-        }
-
-
-def from_cold(n, n_jobs, compiled):
+def in_a_new_process(fit, n, compiles):
     with tempfile.TemporaryDirectory() as empty:
-        environment = {} if compiled else {"NUMBA_CACHE_DIR": empty}
-        seconds, megabytes = run_fresh(
-            SETUP.format(n=n, environment=environment),
-            f"band = ConvexMedianBand(n_jobs={n_jobs}).fit(data.X, data.y)\n"
-            "band.predict_bounds(queries)",
-        )
+        environment = {"NUMBA_CACHE_DIR": empty} if compiles else {}
+        setup = SETUP.format(n=n, environment=environment)
+        seconds, megabytes = run_fresh(setup, f"{fit}.predict_bounds(queries)")
     return {
+        "fit": f"`{fit}`",
         "n": f"{n:,}",
-        "n_jobs": n_jobs,
-        "compiled before": "yes" if compiled else "no",
+        "compiles": "yes" if compiles else "no",
         "seconds": seconds,
+        "times the baseline": seconds / baseline(n) if n >= 100_000 else np.nan,
         "peak MB": megabytes,
     }
 
 
 if __name__ == "__main__":
     against_the_paper()
-    calibration()
-    rows = [row for n in (7125, 100_000) for row in once_calibrated(n)]
-    print_table("Once calibrated, n_jobs=2", rows)
-    cases = [(7125, 1, True), (7125, 1, False), (100_000, 2, False)]
-    rows = [from_cold(*case) for case in cases]
-    print_table("A new process: calibration, fit and 200 queries", rows)
+    rows = [in_a_new_process(*case) for case in CASES]
+    print_table(f"One core, calibration included; the baseline is {BASELINE}", rows)

@@ -26,8 +26,8 @@ from skconf.regression._sign_test import (
 )
 
 _MOST_DRAWS, _FEWEST_DRAWS = 20_000, 2_000
-# How many points, or cells, the default number of draws goes through: a second or two.
-_AFFORDABLE_POINTS, _AFFORDABLE_CELLS = 500_000_000, 50_000_000
+# How many points, or intervals, the default number of draws may go through.
+_AFFORDABLE_POINTS, _AFFORDABLE_INTERVALS = 500_000_000, 100_000_000
 # Outcomes are enumerated if they are no more than the draws, and hold no more points.
 _MOST_ENUMERATED_POINTS = 10_000_000
 
@@ -70,12 +70,12 @@ def critical_value(
         draws = null_statistics(counts, probability, n_simulations, level, **options)
     else:
         test = interval_test(counts, probability)
-        cells = len(test.cells)
+        affordable = _AFFORDABLE_INTERVALS // len(test.size)
         draws = simulate(
             draw_interval_statistics,
             test,
-            n_simulations=_draws(n_simulations, _AFFORDABLE_CELLS // cells, level),
-            chunk_size=int(np.clip(2**20 // cells, 50, 2_000)),
+            n_simulations=_draws(n_simulations, affordable, level),
+            chunk_size=int(np.clip(2**20 // len(test.cells), 50, 2_000)),
             **options,
         )
     return conservative_quantile(draws, level)
