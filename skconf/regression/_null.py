@@ -27,7 +27,7 @@ from skconf.regression._sign_test import (
 
 _MOST_DRAWS, _FEWEST_DRAWS = 20_000, 2_000
 # How many points, or intervals, the default number of draws may go through.
-_AFFORDABLE_POINTS, _AFFORDABLE_INTERVALS = 500_000_000, 100_000_000
+_AFFORDABLE_POINTS, _AFFORDABLE_INTERVALS = 300_000_000, 100_000_000
 # Outcomes are enumerated if they are no more than the draws, and hold no more points.
 _MOST_ENUMERATED_POINTS = 10_000_000
 

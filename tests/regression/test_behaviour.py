@@ -342,3 +342,13 @@ def test_a_straight_line_in_float32_behaves_as_in_float64(shape, step, origin, s
     assert np.all((bounds.lower <= line) & (line <= bounds.upper))
     expected = fit(ConvexMedianBand, x, y, shape).predict_bounds(x)
     assert_allclose(bounds, expected, atol=1e-4)
+
+
+def test_state_from_before_there_was_a_method_still_answers_and_refits():
+    x, y = rising_counts()
+    band = fit(MonotoneMedianBand, x, y, method="sign-test")
+    old = MonotoneMedianBand.__new__(MonotoneMedianBand)
+    old.__setstate__({k: v for k, v in band.__getstate__().items() if k != "method"})
+    assert_array_equal(old.predict_bounds(QUERIES), band.predict_bounds(QUERIES))
+    expected = fit(MonotoneMedianBand, x, y).predict_bounds(QUERIES)
+    assert_array_equal(old.fit(x, y).predict_bounds(QUERIES), expected)

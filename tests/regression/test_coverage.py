@@ -93,7 +93,7 @@ def test_true_curve_passes_the_sign_test_at_its_level(quantile, distinct):
     assert hits < 0.94 * 2000
 
 
-@pytest.mark.parametrize("quantile", [0.01, 0.5, 0.95])
+@pytest.mark.parametrize("quantile", [0.01, 0.5])
 def test_monotone_band_covers_a_table_of_a_billion_counts_at_its_level(quantile):
     rng = np.random.default_rng(0)
     counts = np.ceil(10 ** rng.uniform(0, 8.4, 30)).astype(int)

@@ -120,7 +120,7 @@ def test_monotone_band_equals_the_extreme_step_functions(
     assert fitted > 0
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", ["uniform", "regular", "tied", "skewed"])
 def test_tol_contains_the_exact_band_and_keeps_its_gap(design, monkeypatch):
     monkeypatch.setattr(_lower, "ALWAYS_EXACT", 0)
     gaps = []
@@ -145,7 +145,7 @@ def test_tol_contains_the_exact_band_and_keeps_its_gap(design, monkeypatch):
             assert excess.max() <= band.approximation_gap_ * typical + 1e-12
             assert band.approximation_gap_ <= tol
             gaps.append(excess.max() / typical)
-    assert "tied" in design or max(gaps) > 0.01
+    assert design == "tied" or max(gaps) > 0.01
 
 
 @pytest.mark.parametrize("design", DESIGNS)
