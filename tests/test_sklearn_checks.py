@@ -5,10 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
+from scipy import sparse, special
 from sklearn.utils.estimator_checks import check_estimator
 
 import skconf
+from skconf._validation import as_numbers
 
 
 def first_column(X):
@@ -23,29 +24,60 @@ def first_column(X):
 class ReadsFirstColumn:
     """Hands column 0 to the real estimator, which does all the checking of it."""
 
-    def fit(self, X, y=None):
-        super().fit(first_column(X), y)
+    column = staticmethod(first_column)
+
+    def fit(self, X, y=None, **params):
+        super().fit(self.column(X), y, **params)
         self.n_features_in_ = np.shape(X if hasattr(X, "shape") else np.asarray(X))[-1]
         return self
 
 
 class AnswersFirstColumn(ReadsFirstColumn):
     def predict(self, X):
-        return super().predict(first_column(X))
+        return super().predict(self.column(X))
 
     def score(self, X, y=None):
         return super().score(first_column(X), y)
 
 
-class DensityBand(AnswersFirstColumn, skconf.ShapeRestrictedDensityBand):
+class TakesCounts:
+    """The checks of sample_weight run only where the signature names it."""
+
+    def fit(self, X, y=None, sample_weight=None):
+        return super().fit(X, y, sample_weight=sample_weight)
+
+
+class ReadsOddLabels(TakesCounts, AnswersFirstColumn):
+    """The checks' y has any number of classes, or is continuous."""
+
+    def _read_outcomes(self, x, y, weights):
+        return super()._read_outcomes(x, np.floor(as_numbers(y, "y")) % 2, weights)
+
+
+class ProbabilityBand(ReadsOddLabels, skconf.MonotoneProbabilityBand):
     pass
 
 
-class ConvexBand(AnswersFirstColumn, skconf.ConvexMedianBand):
+class ReliabilityBand(ReadsOddLabels, skconf.CalibrationBand):
+    """The checks' X is any number, and this estimator takes probabilities."""
+
+    def column(self, X):
+        return special.expit(as_numbers(first_column(X)))
+
+
+class CdfBand(TakesCounts, AnswersFirstColumn, skconf.DistributionBand):
     pass
 
 
-class MonotoneBand(AnswersFirstColumn, skconf.MonotoneMedianBand):
+class DensityBand(TakesCounts, AnswersFirstColumn, skconf.ShapeRestrictedDensityBand):
+    pass
+
+
+class ConvexBand(TakesCounts, AnswersFirstColumn, skconf.ConvexMedianBand):
+    pass
+
+
+class MonotoneBand(TakesCounts, AnswersFirstColumn, skconf.MonotoneMedianBand):
     pass
 
 
@@ -53,21 +85,21 @@ class PeakSet(AnswersFirstColumn, skconf.ArgmaxIntensitySet):
     pass
 
 
-class TailBound(AnswersFirstColumn, skconf.TailQuantileUCB):
+class TailBound(TakesCounts, AnswersFirstColumn, skconf.TailQuantileUCB):
     def predict(self, X):
         # The checks query with rows of data, and this estimator takes probabilities.
         return super().predict(0.03 + 0.02 * np.sin(first_column(X)))
 
 
-class ShapeTest(ReadsFirstColumn, skconf.DensityShapeTest):
+class ShapeTest(TakesCounts, ReadsFirstColumn, skconf.DensityShapeTest):
     pass
 
 
-class ConvexityTest(ReadsFirstColumn, skconf.ConvexityTest):
+class ConvexityTest(TakesCounts, ReadsFirstColumn, skconf.ConvexityTest):
     pass
 
 
-class TimesTest(ReadsFirstColumn, skconf.KolmogorovSmirnovTest):
+class TimesTest(TakesCounts, ReadsFirstColumn, skconf.KolmogorovSmirnovTest):
     pass
 
 
@@ -84,6 +116,9 @@ CHECKED = [
     DensityBand(n_simulations=200),
     ConvexBand(n_simulations=200),
     MonotoneBand(n_simulations=200),
+    ProbabilityBand(),
+    ReliabilityBand(),
+    CdfBand(),
     PeakSet(),
     TailBound(n_simulations=200),
     ShapeTest(n_simulations=200),
