@@ -11,6 +11,7 @@ from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import SkconfWarning
+from skconf.plotting._overlay import as_text
 from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
 
 _MAX_MARKS = 5_000
@@ -329,7 +330,7 @@ def _draw_curves(
     """Draw a display's bounds and estimate on a log axis; return their artists."""
     from matplotlib import ticker
 
-    ax.set(xscale="log", xlabel=display.xlabel, ylabel=display.ylabel)
+    ax.set(xscale="log", xlabel=display.xlabel, ylabel=as_text(display.ylabel))
     ticks = (1, 2, 5) if x[-1] < 1000 * x[0] else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=ticks))
     ax.xaxis.set_major_formatter("{x:g}")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._recording import Tally
+from skconf._report import brief
 from skconf._sklearn import POSITIVE
 from skconf._sklearn import validate_parameter_constraints as validate
 from skconf._typing import Data, FloatArray
@@ -17,8 +18,17 @@ from skconf.base import BaseBoundEstimator, Bounds
 from skconf.plotting._tail import ReturnLevelDisplay, TailSizeDisplay
 from skconf.tail import _curves, _queries
 from skconf.tail._input import find_group, position_of, read_values, split_rows
-from skconf.tail._sample import Sample, top_of
+from skconf.tail._sample import Sample, size_of, top_of
 from skconf.tail._score import tail_loss
+
+_ASSUMED = {
+    "gpd": ", with a generalized Pareto tail of unknown shape",
+    "et": ", with an exponential tail",
+    "qt": ", with a nearly exponential tail",
+    "etp": ", with an exponential tail after a power transform",
+    "qtp": ", with a nearly exponential tail after a power transform",
+    "order": " from any one law",
+}
 
 
 class TailAnswers(BaseBoundEstimator):
@@ -141,8 +151,8 @@ class TailAnswers(BaseBoundEstimator):
         table = pd.concat(frames, ignore_index=True)
         is_dated = observations_per_year or self._rates_[0] is not None
         table.attrs["period_unit"] = unit = "years" if is_dated else "observations"
-        seconds = ", levels in seconds" if self._is_duration_ else ""
-        table.columns.name = f"periods in {unit}{seconds}"
+        table.columns.name = f"periods in {unit}"
+        table.index.name = "levels in seconds" if self._is_duration_ else None
         return table
 
     def score(
@@ -226,6 +236,25 @@ class TailAnswers(BaseBoundEstimator):
             The drawn display.
         """
         return TailSizeDisplay.from_estimator(self, p, tail_sizes, group=group, ax=ax)
+
+    def _describe(self) -> tuple[str, str]:
+        sample = self._samples_[0]
+        # Somewhat beyond the data, or as far out as order statistics reach.
+        p = np.array([(5 if self.method_ == "order" else 0.1) / size_of(sample)])
+        p = np.minimum(p, 0.5)
+        estimate = self._sign_ * _curves.estimate(sample, p)[0]
+        finding = f"the value passed with probability {p[0]:.3g} is about "
+        finding += brief(estimate) + (" seconds" if self._is_duration_ else "")
+        for side, words, direction in (("lower", "least", -1), ("upper", "most", 1)):
+            if self._side_ in (side, "two-sided"):
+                bound = _curves.bound(sample, p, direction == self._sign_)[0]
+                finding += f", at {words} {brief(self._sign_ * bound)}"
+        if self.groups_ is not None:
+            finding += f", in group '{self.groups_[0]}' of {len(self.groups_):,}"
+        assumed = "independent observations" + _ASSUMED[self.method_]
+        if "heaviest" in sample:
+            assumed += f" (at most {sample['heaviest']['shapes'][0]:z.2f})"
+        return assumed, finding
 
     def _position(self, group: Any) -> int:
         check_is_fitted(self)

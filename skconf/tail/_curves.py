@@ -31,6 +31,8 @@ _ONE_ERROR_BELOW = 0.1587
 _SHARE_OF_CEILING = 0.2
 # Short of this reach, a fit with too heavy a shape lies below the truth, not above.
 _CROSSING_REACH = 2.0
+# While so many observations are expected past it, the data bound a quantile well.
+_SHARP_COUNT = 10
 
 
 def estimate(sample: Sample, p: FloatArray) -> FloatArray:
@@ -92,7 +94,12 @@ def bound(sample: Sample, p: FloatArray, is_upper: bool) -> FloatArray:
     # A very short tail can begin where order statistics already bound nothing.
     # The model's first bound then serves, being one for a rarer quantile.
     in_tail, reach = _locate(sample, p, also=values == np.inf)
-    floor = min(at_junction, sample["ordered"][0] + margin)
+    floor = at_junction
+    if sample["method"] == "gpd":
+        # Real tails have bumps, so hold to order statistics while they are sharp.
+        held = np.maximum(p[in_tail], min(_SHARP_COUNT, m) / n)
+        floor = order_bound(sample, held, is_upper) + margin
+    floor = np.minimum(floor, sample["ordered"][0] + margin)
     modelled = _model_bound(sample, np.minimum(reach, REACHES[-1]), is_upper)
     if is_upper:
         modelled[reach > REACHES[-1]] = np.inf

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skconf._recording import read_recording
+from skconf._report import warn
 from skconf.exceptions import (
     ApproximationWarning,
     HeavyTailWarning,
@@ -15,7 +16,6 @@ from skconf.tail._fitting import Options
 from skconf.tail._heaviness import standard_error
 from skconf.tail._reference import decile_heaviness
 from skconf.tail._sample import Sample, size_of, top_of
-from skconf.tail._warn import warn
 
 # Past this shape the Pareto prior costs ten points of coverage or more.
 _HEAVIEST_COVERED = 0.75

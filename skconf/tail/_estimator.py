@@ -10,6 +10,7 @@ from sklearn.utils.metadata_routing import UNUSED
 
 from skconf._calibration import resolve_seed
 from skconf._recording import tally
+from skconf._report import warn
 from skconf._sklearn import DURATION, NON_NEGATIVE, HasMethods, Interval, StrOptions
 from skconf._typing import Data, Seed
 from skconf.exceptions import SkconfWarning
@@ -22,7 +23,6 @@ from skconf.tail._input import read_resolution
 from skconf.tail._model import POWER
 from skconf.tail._record import Record, read_record
 from skconf.tail._reference import reference_tables
-from skconf.tail._warn import warn
 
 
 class TailQuantileUCB(TailAnswers):

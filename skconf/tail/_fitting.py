@@ -8,6 +8,7 @@ import numpy as np
 from skconf._recording import Tally
 from skconf._recording._grid import step_behind_ties
 from skconf._recording._tally import join_near_ties
+from skconf._report import warn
 from skconf.exceptions import ApproximationWarning, VacuousBoundWarning
 from skconf.tail._critical import critical_values
 from skconf.tail._design import (
@@ -22,7 +23,6 @@ from skconf.tail._model import fit_tails
 from skconf.tail._pareto import fit_posteriors, posterior_at
 from skconf.tail._sample import Sample, at_ranks, size_of
 from skconf.tail._ties import check_spread, spread_top
-from skconf.tail._warn import warn
 
 # The paper's methods hold their tail as rows, even where it came as counts.
 MAX_EXPANDED = 2 * 10**6

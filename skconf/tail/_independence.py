@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from skconf._report import warn
 from skconf._typing import FloatArray
 from skconf.exceptions import ApproximationWarning
 from skconf.tail._calendar import years_of
-from skconf.tail._warn import warn
 
 # The share of extremes that may follow another, beyond chance, and do little harm.
 _HARMLESS_SHARE = 0.15

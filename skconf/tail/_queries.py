@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from skconf._report import warn
 from skconf._typing import Data, FloatArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import ApproximationWarning, SkconfWarning
 from skconf.tail._curves import turning_probability
 from skconf.tail._diagnostics import name_extremes
 from skconf.tail._sample import Sample, at_ranks, size_of
-from skconf.tail._warn import warn
 
 # How far from the median, in multiples of the most extreme value, a bound may lie.
 _FARTHEST = 25

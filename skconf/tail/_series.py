@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skconf._recording import covered_stretches, time_within
+from skconf._report import warn
 from skconf._sklearn import Interval, StrOptions, validate_parameter_constraints
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_column, as_times, length_on_axis, read_axis
@@ -20,7 +21,6 @@ from skconf.tail._calendar import (
     state_rate,
 )
 from skconf.tail._input import read_values
-from skconf.tail._warn import warn
 
 _CONSTRAINTS = {
     "block": [str, pd.offsets.BaseOffset],

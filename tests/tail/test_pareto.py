@@ -153,3 +153,16 @@ def test_quantile_bounds_take_percentiles():
         model.quantile_bounds(0.01)
     with pytest.raises(ValueError, match=r"0\.99 for the 99th"):
         model.quantile_bounds(99)
+
+
+def test_it_is_distribution_free_where_ten_values_lie_beyond(rng):
+    X, p = np.append(rng.random(980), 2 + rng.random(20)), np.linspace(0.01, 0.2, 40)
+    X = rng.permutation(X)
+    assert np.all(upper(X, p) >= upper(X, p, method="order"))
+
+
+def test_summary_gives_the_assumption_and_a_bound():
+    model = TailQuantileUCB(max_heaviness=0.25).fit(FLOODS)
+    rows = dict(model.summary().rows)
+    assert rows["Assumed"].endswith("(at most 0.25)")
+    assert rows["Finding"].endswith(f"{model.predict_bounds(0.1 / 80).upper[0]:.4g}")

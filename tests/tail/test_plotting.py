@@ -68,3 +68,10 @@ def test_a_frequency_table_is_drawn_without_expanding_it():
     assert display.ax_.get_ylabel() == "value, in seconds"
     sizes = model.plot_tail_size(1e-10, [150])
     assert_allclose(sizes.upper, model.predict_bounds(1e-10).upper)
+
+
+def test_labels_are_drawn_as_written():
+    model = TailQuantileUCB().fit(FLOODS.rename("price ($) #1 ($)"))
+    display = model.plot()
+    display.figure_.canvas.draw()
+    assert "#1" in display.ax_.get_ylabel()
