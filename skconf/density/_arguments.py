@@ -29,13 +29,16 @@ from skconf._validation import (
     read_axis,
     refuse,
 )
+from skconf.density._concavity import CONCAVITIES
 from skconf.density._problem import Assumptions, Problem
 from skconf.density._regions import Region, Spacings, make_region
 from skconf.density._weights import Weight
 from skconf.exceptions import RecordingWarning
 
 CONSTRAINTS: dict[str, list[Any]] = {
-    "shape": [StrOptions({"decreasing", "increasing", "unimodal", "multimodal"})],
+    "shape": [
+        StrOptions({"decreasing", "increasing", "unimodal", "multimodal", *CONCAVITIES})
+    ],
     "n_modes": [COUNT, None],
     "support": ["array-like", None],
     "mode": ["array-like", Real, datetime.date, np.datetime64, *DURATION, None],
@@ -46,7 +49,7 @@ CONSTRAINTS: dict[str, list[Any]] = {
         callable,
         None,
     ],
-    "region": [StrOptions({"auto", "multiscale", "spacings", "ks"})],
+    "region": [StrOptions({"auto", "multiscale", "graded", "spacings", "ks"})],
     "bandwidth": [COUNT, None],
     "resolution": [NON_NEGATIVE, *DURATION],
     "rounding": [StrOptions({"any", "nearest", "down", "up"})],
@@ -54,10 +57,10 @@ CONSTRAINTS: dict[str, list[Any]] = {
     "n_simulations": [COUNT, None],
 }
 
-# Beyond the first size the default region leaves out its smallest intervals, so that
-# its cost stops growing. The regions that keep them stop at the second.
+# Beyond this size the graded region is the default for every shape.
 _MAX_FOR_ALL_SCALES = 10**7
-_MAX_FOR_NAMED_REGION = 10**8
+# The work of the first two follows n. The last is limited by rounding error.
+_MOST_POINTS = {"multiscale": 10**8, "ks": 10**8, "graded": 10**12}
 
 
 class Sample(NamedTuple):
@@ -69,6 +72,8 @@ class Sample(NamedTuple):
     recording: Recording
     assumptions: Assumptions
     region: Region
+    shape: str
+    solver: str
 
     def problems(self) -> list[Problem]:
         """One for each way in which the data may have been recorded."""
@@ -119,7 +124,16 @@ def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
         data = Tally(-data.values[::-1], data.counts[::-1])
         mirrored = [cells.mirrored() for cells in recording.readings]
         recording = recording._replace(readings=mirrored)
-    sample = Sample(data, sign, axis, recording, assumptions, region)
+    sample = Sample(
+        data,
+        sign,
+        axis,
+        recording,
+        assumptions,
+        region,
+        estimator.shape,
+        estimator.solver,
+    )
     rows = np.where(counts > 0, values, np.nan)
     sample = _within_support(sample, rows)
     if estimator.weight is not None:
@@ -131,15 +145,18 @@ def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
 
 def _choose_region(estimator: Any, counts: IntArray) -> Region:
     n, name, bandwidth = int(counts.sum()), estimator.region, estimator.bandwidth
-    if name == "auto" and bandwidth is None:
-        name = "multiscale" if n <= _MAX_FOR_ALL_SCALES else "large scales"
-    elif bandwidth is not None:
+    is_concave = estimator.shape in CONCAVITIES
+    if bandwidth is not None:
         limit = _MAX_FOR_ALL_SCALES * bandwidth
         check_total(counts, limit, f"bandwidth={bandwidth} (raise it)")
         name = "spacings"
-    elif name != "spacings":
-        what = f"region={name!r} (region='auto' takes more)"
-        check_total(counts, _MAX_FOR_NAMED_REGION, what)
+    elif name == "auto":
+        name = "graded" if is_concave or n > _MAX_FOR_ALL_SCALES else "multiscale"
+    if name in _MOST_POINTS:
+        remedy = "" if name == "graded" else " (region='auto' takes more)"
+        check_total(counts, _MOST_POINTS[name], f"region={name!r}{remedy}")
+    if name == "graded" and is_concave:
+        name = "graded, concave"
     return make_region(name, n, bandwidth)
 
 
@@ -157,12 +174,23 @@ def _check_combination(estimator: Any) -> None:
         )
     if estimator.mode is not None and (estimator.n_modes or 1) > 1:
         raise ValueError("mode places a single mode. Leave it out if n_modes > 1.")
-    if estimator.flat_top and (shape != "unimodal" or estimator.mode is None):
+    has_top = shape == "unimodal" or shape in CONCAVITIES
+    if estimator.flat_top and (not has_top or estimator.mode is None):
         raise ValueError(
             "flat_top=True needs shape='unimodal' and mode=(start, end), the stretch "
-            "on which the density is at its highest."
+            "on which the density is at its highest. The concave shapes take it too."
         )
-    if estimator.bandwidth is not None and estimator.region in ("ks", "multiscale"):
+    if shape in CONCAVITIES and estimator.weight is not None:
+        raise ValueError(
+            f"shape={shape!r} takes no weight. Leave weight out, or pass a monotone "
+            "shape or shape='unimodal'."
+        )
+    if shape in CONCAVITIES and estimator.solver == "lp":
+        raise ValueError(
+            f"solver='lp' cannot apply: shape={shape!r} is no linear constraint. Leave "
+            "solver out."
+        )
+    if estimator.bandwidth is not None and estimator.region not in ("auto", "spacings"):
         raise ValueError(
             f"region={estimator.region!r} has no bandwidth. Leave bandwidth out, or "
             "pass region='spacings'."

@@ -8,17 +8,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulation_options
 from skconf._typing import Data, FloatArray, Seed
-from skconf._validation import from_axis, read_weights, tick_of
+from skconf._validation import from_axis, read_weights
 from skconf.base import BaseBoundEstimator, Bounds
-from skconf.density._arguments import (
-    CONSTRAINTS,
-    Sample,
-    read_sample,
-)
+from skconf.density import _advice
+from skconf.density._arguments import CONSTRAINTS, Sample, read_sample
 from skconf.density._closed_form import fewest_modes
-from skconf.density._envelope import build_envelope, evaluate_envelope
-from skconf.density._grenander import grenander
-from skconf.density._solve import Solution, solve
+from skconf.density._curves import curves_for, restore
+from skconf.density._probes import probes
 from skconf.density._weights import Weight, evaluate
 from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import BandDisplay
@@ -28,16 +24,19 @@ _MAX_RUG = 2_000
 
 
 class ShapeRestrictedDensityBand(BaseBoundEstimator):
-    """A simultaneous confidence band for a monotone, unimodal or k-modal density.
+    """A simultaneous confidence band for a density of known shape.
 
     With probability at least `confidence_level` the band holds the density at every
     x at once, for any sample size. It assumes independent draws and the shape, and
-    no smoothness. Read more in :doc:`/density`.
+    nothing else. Read more in :doc:`/density`.
 
     Parameters
     ----------
-    shape : {"unimodal", "decreasing", "increasing", "multimodal"}, default="unimodal"
-        The assumed shape. ``"multimodal"`` means at most `n_modes` modes.
+    shape : str, default="unimodal"
+        The assumed shape: ``"log-concave"``, ``"s-concave"`` (1 / sqrt(f) is convex,
+        which allows heavy tails), ``"decreasing"``, ``"increasing"``, ``"unimodal"``,
+        or ``"multimodal"`` (at most `n_modes` modes). Only the first two give a band
+        that is finite at an unknown mode. Choose the shape before seeing the data.
     n_modes : int, optional
         The most modes, for ``shape="multimodal"``.
     support : (start, end), optional
@@ -48,16 +47,18 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         The mode, or an interval known to hold it. For a monotone shape this is the
         end of the support at which the density peaks.
     flat_top : bool, default=False
-        Whether a unimodal density is at its highest on all of the interval `mode`.
+        Whether the density is at its highest on all of the interval `mode`.
         The upper bound is then finite there.
     weight : callable or frozen scipy distribution, optional
         A positive function w. The shape then applies to f / w; the bounds are still
-        on f.
-    region : {"auto", "multiscale", "spacings", "ks"}, default="auto"
+        on f. Not for the concave shapes.
+    region : {"auto", "multiscale", "graded", "spacings", "ks"}, default="auto"
         What the data are taken to say about the distribution. ``"multiscale"`` uses
-        intervals of all sizes, ``"spacings"`` blocks of `bandwidth` points, and
-        ``"ks"`` the Kolmogorov-Smirnov distance. ``"auto"`` is ``"spacings"`` if a
-        bandwidth is given, else ``"multiscale"``.
+        intervals of all sizes, ``"graded"`` fewer of them but finer in the tails,
+        ``"spacings"`` blocks of `bandwidth` points, and ``"ks"`` the
+        Kolmogorov-Smirnov distance. ``"auto"`` is ``"spacings"`` if a bandwidth is
+        given, ``"graded"`` for the concave shapes or past 10 million points, and else
+        ``"multiscale"``.
     bandwidth : int, optional
         The points in a block, the paper's K. Any value chosen before seeing the data
         is valid; to try several, use :class:`~skconf.SimultaneousBandSearch`. By
@@ -71,6 +72,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
     solver : {"auto", "lp"}, default="auto"
         ``"lp"`` solves the paper's linear programs. On the spacings region ``"auto"``
         gives the same band much faster; on the others its band is a little wider.
+        The concave shapes take only ``"auto"``.
     confidence_level : float, default=0.95
         The least probability that the band holds the whole density.
     n_simulations : int, optional
@@ -118,6 +120,9 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
     ----------
     Hengartner, N. W. and Stark, P. B. (1995). Finite-sample confidence envelopes for
     shape-restricted densities. *Annals of Statistics* 23, 525-550.
+
+    Walther, G., Ali, A., Shen, X. and Boyd, S. (2022). Confidence bands for a
+    log-concave density. *Journal of Computational and Graphical Statistics* 31.
 
     Examples
     --------
@@ -206,7 +211,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         RecordingWarning
             If some values are repeated far more often than their neighbours.
         VacuousBoundWarning
-            If `n_modes` is more than the data force.
+            If the band says next to nothing, as when the mode can be almost anywhere.
         """
         self._start_fit(X, y)
         sample = read_sample(self, X, sample_weight)
@@ -214,38 +219,36 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
             self.confidence_level, **simulation_options(self)
         )
         limits = sample.region.mass_limits(critical_value)
-        problems = [(p, p.intervals(limits)) for p in sample.problems()]
-        solutions = [
-            solve(*problem, solver=self.solver, is_spacings=sample.is_spacings)
-            for problem in problems
-        ]
-        self._store_band(sample, [s for s in solutions if s is not None])
-        self._store_estimate(sample)
+        readings = [(p, p.intervals(limits)) for p in sample.problems()]
+        curves, modes = curves_for(self.shape).fit(sample, readings)
+        self._curves_ = curves._asdict()
+        self._store_sample(sample)
+        self._store_modes(sample, modes)
         self.critical_value_ = critical_value
         self.resolution_ = sample.resolution
         is_guessed = len(sample.recording.heaps.values) > 0
         self.guarantee_ = "approximate" if is_guessed else "finite-sample"
 
-        is_empty, n_modes = not any(solutions), sample.assumptions.n_modes
-        self.min_modes_ = min(fewest_modes(i, p.n_knots) for p, i in problems)
-        if is_empty and self.mode is None and not sample.assumptions.decreasing:
-            self.min_modes_ = max(self.min_modes_, n_modes + 1)
-        self._set_empty(is_empty, f"shape={self.shape!r}", self._remedy(sample))
-        if not is_empty and self.min_modes_ < n_modes:
-            warnings.warn(
-                f"n_modes={n_modes}, but the data force only {self.min_modes_}. A "
-                "spare mode, and the dip beside it, can sit anywhere, so the band is "
-                "valid but says almost nothing. Assume fewer modes if you have reason.",
-                VacuousBoundWarning,
-                stacklevel=2,
-            )
+        is_empty, knows_mode = len(modes) == 0, self.mode is not None
+        self.min_modes_ = min(fewest_modes(i, p.n_knots) for p, i in readings)
+        if is_empty and not knows_mode and self.shape in ("unimodal", "multimodal"):
+            self.min_modes_ = max(self.min_modes_, sample.assumptions.n_modes + 1)
+        remedy = _advice.after_rejection(sample, self.min_modes_, knows_mode)
+        self._set_empty(is_empty, f"shape={self.shape!r}", remedy)
+        if not is_empty:
+            at_data = self._bounds(self._rug_)
+            if advice := _advice.if_vacuous(sample, self.min_modes_, *at_data):
+                warnings.warn(advice, VacuousBoundWarning, stacklevel=2)
         return self
 
-    def _store_band(self, sample: Sample, solutions: list[Solution]) -> None:
+    def _store_sample(self, sample: Sample) -> None:
         self._axis_, self._sign_ = sample.axis, sample.sign
-        self._envelope_, modes = None, np.full((1, 2), np.nan)
-        if solutions:
-            self._envelope_, modes = build_envelope(solutions)
+        n = sample.data.n
+        shown = np.linspace(0, n - 1, min(n, _MAX_RUG)).round().astype(int)
+        self._rug_ = np.sort(sample.sign * sample.data.at_ranks(shown + 1))
+
+    def _store_modes(self, sample: Sample, modes: FloatArray) -> None:
+        modes = modes if len(modes) else np.full(2, np.nan)
         ends = np.sort(sample.sign * modes, axis=None) + 0.0
         ends = from_axis(ends, sample.axis, outwards=True).tolist()
         self.mode_intervals_ = list(zip(ends[::2], ends[1::2], strict=True))
@@ -253,21 +256,13 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         is_monotone = sample.assumptions.decreasing
         self.support_interval_ = self.mode_interval_ if is_monotone else None
 
-    def _store_estimate(self, sample: Sample) -> None:
-        self._edges_, self._heights_ = grenander(
-            sample.data, sample.recording.readings[0], sample.assumptions
-        )
-        n = sample.data.n
-        shown = np.linspace(0, n - 1, min(n, _MAX_RUG)).round().astype(int)
-        self._rug_ = np.sort(sample.sign * sample.data.at_ranks(shown + 1))
-
-    def _remedy(self, sample: Sample) -> str:
-        remedy = "Check shape, support and mode, or try shape='unimodal' without them."
-        if self.min_modes_ > sample.assumptions.n_modes:
-            remedy = (
-                f"They force at least {self.min_modes_} modes: see shape='multimodal'."
-            )
-        return remedy + sample.blame_ties()
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 kept the curves' fields as attributes.
+        if "_envelope_" in state:
+            state = dict(state)
+            names = ("envelope", "edges", "heights")
+            state["_curves_"] = {name: state.pop(f"_{name}_") for name in names}
+        super().__setstate__(state)
 
     def predict_bounds(self, X: Data) -> Bounds:
         """Return the bounds on the density.
@@ -280,13 +275,17 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         Returns
         -------
         Bounds
-            The upper bound is infinite where a mode may be. Both are 0 outside the
-            support.
+            Both are 0 outside the support. The upper bound is infinite where a mode
+            may be, except for the concave shapes.
         """
         return self._bounds(self._read_queries(X))
 
     def predict(self, X: Data) -> FloatArray:
-        """Return Grenander's estimate of the density, or its form with modes.
+        """Return an estimate of the density.
+
+        It is the maximum likelihood estimate for a log-concave or monotone density
+        (Grenander's), the Hellinger estimate for an s-concave one, and else Grenander's
+        on either side of each mode.
 
         Parameters
         ----------
@@ -342,11 +341,11 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
             False also if the band is empty.
         """
         check_is_fitted(self)
-        if self._envelope_ is None:
+        if self.is_empty_:
             return False
         # At a step itself a density may take any value, so look just beside it.
-        steps = self._sign_ * self._envelope_["breaks"]
-        x = np.setdiff1d(self._probes(margin=2.0), steps)
+        breaks = self._breaks()
+        x = np.setdiff1d(probes(self._rug_, breaks, self._axis_, margin=2.0), breaks)
         lower, upper = self._bounds(x)
         values = self._curve(density, x)
         return bool(np.all((lower <= values) & (values <= upper)))
@@ -381,7 +380,8 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         ax = get_axes(ax)
         if log:
             ax.set(xscale="log", yscale="log")
-        x = self._probes(margin=0.03, log=ax.get_xscale() == "log")
+        is_log = ax.get_xscale() == "log"
+        x = probes(self._rug_, self._breaks(), self._axis_, margin=0.03, log=is_log)
         x = x[:: -(-len(x) // 20_000)]
         shown, rug = (
             from_axis(v, self._axis_) if is_dated else v for v in (x, self._rug_)
@@ -402,39 +402,17 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         ).plot(ax)
 
     def _bounds(self, x: FloatArray) -> Bounds:
-        if self._envelope_ is None:
+        if self.is_empty_:
             return self._empty_bounds(len(x))
         weight = Weight(self.weight, self._sign_)
-        return Bounds(*evaluate_envelope(self._envelope_, weight, self._sign_ * x))
+        return Bounds(*restore(self._curves_).bounds(self._sign_ * x, weight))
 
     def _estimate(self, x: FloatArray) -> FloatArray:
-        x, edges = self._sign_ * x, self._edges_
-        estimate = np.zeros(len(x))
-        if len(self._heights_):
-            inside = (edges[0] <= x) & (x <= edges[-1])
-            cell = np.maximum(np.searchsorted(edges, x[inside]) - 1, 0)
-            weight = Weight(self.weight, self._sign_)
-            estimate[inside] = self._heights_[cell] * weight(x[inside])
-        return estimate
+        weight = Weight(self.weight, self._sign_)
+        return restore(self._curves_).estimate(self._sign_ * x, weight)
+
+    def _breaks(self) -> FloatArray:
+        return self._sign_ * restore(self._curves_).breaks()
 
     def _curve(self, density: Any, x: FloatArray) -> FloatArray:
         return evaluate(density, from_axis(x, self._axis_))
-
-    def _probes(self, margin: float, log: bool = False) -> FloatArray:
-        """Both sides of every step, and a grid over the data and `margin` beyond."""
-        low, high = self._rug_[0], self._rug_[-1]
-        if log:
-            low = self._rug_[self._rug_ > 0][0]
-            grid = np.geomspace(low, high, 1_000)
-        else:
-            reach = margin * (high - low or 1.0)
-            grid = np.linspace(low - reach, high + reach, 2_000)
-        steps = self._edges_
-        if self._envelope_ is not None:
-            steps = np.r_[steps, self._envelope_["breaks"]]
-        steps = self._sign_ * steps[np.isfinite(steps)]
-        # Times are handed to curves in whole ticks.
-        tick = 2 * tick_of(self._axis_)
-        hair = np.maximum(4 * np.spacing(np.abs(steps)), max(tick, 1e-300))
-        x = np.unique(np.r_[grid, steps - hair, steps + hair])
-        return x[(grid[0] <= x) & (x <= grid[-1])]

@@ -18,7 +18,9 @@ def graded_ranks(n: int, power: float) -> IntArray:
     """Ranks that lie r^power / 6 apart, and at least 1, at r from the nearer end."""
     half = [1]
     while 2 * half[-1] < n + 1:
-        half.append(half[-1] + max(round(half[-1] ** power / 6), 1))
+        # The second spacing keeps the knots few when n is huge.
+        spacing = max(half[-1] ** power / 6, half[-1] / 1024, 1)
+        half.append(half[-1] + round(spacing))
     # Shrunk a little, so that the two halves meet.
     shrink = (n - 1) / 2 / max(half[-1] - 1, 1)
     ranks = 1 + np.rint(shrink * (np.array(half) - 1)).astype(np.int64)

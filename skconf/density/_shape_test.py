@@ -10,12 +10,12 @@ from skconf.density._arguments import (
     Sample,
     read_sample,
 )
+from skconf.density._curves import curves_for
 from skconf.density._regions import KolmogorovSmirnov, SimulatedRegion
-from skconf.density._solve import is_feasible
 
 
 class DensityShapeTest(BaseTest):
-    """Test whether a density is monotone, unimodal, or has at most k modes.
+    """Test whether a density is log-concave, s-concave, monotone or k-modal.
 
     The P-value is one minus the level at which the confidence set of
     :class:`ShapeRestrictedDensityBand` turns empty. The test is conservative for
@@ -23,8 +23,10 @@ class DensityShapeTest(BaseTest):
 
     Parameters
     ----------
-    shape : {"unimodal", "decreasing", "increasing", "multimodal"}, default="unimodal"
-        The null hypothesis. ``"multimodal"`` means at most `n_modes` modes.
+    shape : str, default="unimodal"
+        The null hypothesis: ``"log-concave"``, ``"s-concave"`` (1 / sqrt(f) is convex,
+        which allows heavy tails), ``"decreasing"``, ``"increasing"``, ``"unimodal"``,
+        or ``"multimodal"`` (at most `n_modes` modes).
     n_modes : int, optional
         The most modes, for ``shape="multimodal"``.
     support : (start, end), optional
@@ -34,8 +36,9 @@ class DensityShapeTest(BaseTest):
     flat_top : bool, default=False
         Whether it makes the density flat and highest on all of `mode`.
     weight : callable or frozen scipy distribution, optional
-        A positive function w; the shape then applies to f / w.
-    region : {"auto", "multiscale", "spacings", "ks"}, default="auto"
+        A positive function w; the shape then applies to f / w. Not for the concave
+        shapes.
+    region : {"auto", "multiscale", "graded", "spacings", "ks"}, default="auto"
         The confidence region, as for the band.
     bandwidth : int, optional
         The points in a block of the spacings region.
@@ -45,7 +48,8 @@ class DensityShapeTest(BaseTest):
     rounding : {"any", "nearest", "down", "up"}, default="any"
         How they were rounded.
     solver : {"auto", "lp"}, default="auto"
-        ``"lp"`` decides emptiness by the paper's linear programs.
+        ``"lp"`` decides emptiness by the paper's linear programs. Not for the concave
+        shapes.
     significance_level : float, default=0.05
         The level at which ``reject_`` is set.
     n_simulations : int, optional
@@ -151,7 +155,7 @@ class DensityShapeTest(BaseTest):
         self._start_fit(X, y)
         sample = read_sample(self, X, sample_weight)
         region = sample.region
-        statistic = _turning_value(sample, self.solver)
+        statistic = _turning_value(sample)
         if isinstance(region, SimulatedRegion):
             level = 1 - self.significance_level
             draws = region.null_draws(level, **simulation_options(self))
@@ -166,18 +170,13 @@ class DensityShapeTest(BaseTest):
         return self
 
 
-def _turning_value(sample: Sample, solver: str) -> float:
+def _turning_value(sample: Sample) -> float:
     """The critical value at which the set turns empty, approached from below."""
-    problems = sample.problems()
+    problems, is_feasible = sample.problems(), curves_for(sample.shape).is_feasible
 
     def has_member(critical_value: float) -> bool:
         limits = sample.region.mass_limits(critical_value)
-        return any(
-            is_feasible(
-                p, p.intervals(limits), solver=solver, is_spacings=sample.is_spacings
-            )
-            for p in problems
-        )
+        return any(is_feasible(sample, p, p.intervals(limits)) for p in problems)
 
     # Climb from the tight end: wide regions admit many patterns, and cost more.
     low, largest = sample.region.critical_range

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning
 def _skip_the_estimate(monkeypatch):
     """No bound depends on the point estimate, which is a quarter of a small fit."""
     no_steps = np.empty(0), np.empty(0)
-    monkeypatch.setattr("skconf.density._band.grenander", lambda *_: no_steps)
+    monkeypatch.setattr("skconf.density._curves.grenander", lambda *_: no_steps)
 
 
 UNIT = {"support": (0, 1)}
