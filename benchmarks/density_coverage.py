@@ -13,6 +13,7 @@ from skconf.model_selection import simulate_coverage
 from tests.density import laws
 
 SAMPLES = 400
+REGIONS = ("multiscale", "graded", "spacings", "ks")
 UNIT = {"support": (0, 1)}
 DECREASING = {"shape": "decreasing", **UNIT}
 # A law, what is assumed, a stretch on which it is highest, and a rounding step.
@@ -62,9 +63,9 @@ def coverage(case, n, region):
 
 
 def coverage_table():
-    regions, sizes = ("multiscale", "spacings", "ks"), (10, 766, 10_000)
+    regions, sizes = REGIONS, (10, 766, 10_000)
     tasks = [(case, n, region) for case in CASES for region in regions for n in sizes]
-    shares = np.reshape(parallel_map(coverage, tasks), (len(CASES), 3, 3))
+    shares = np.reshape(parallel_map(coverage, tasks), (len(CASES), -1, 3))
     rows = [
         {"case": case}
         | {
@@ -76,9 +77,10 @@ def coverage_table():
     print_table(f"Coverage % at n = 10 / 766 / 10,000; {SAMPLES} samples", rows)
 
 
-def width(law, n, n_simulations=200, **params):
+def width(law, n, n_simulations=200, shape="decreasing", **params):
+    support = (0, None) if shape == "decreasing" else None
     return simulate_coverage(
-        ShapeRestrictedDensityBand("decreasing", support=(0, None), **params),
+        ShapeRestrictedDensityBand(shape, support=support, **params),
         lambda rng: law.rvs(size=n, random_state=rng),
         law.pdf,
         law.ppf(np.linspace(0.05, 0.95, 181)),
@@ -88,11 +90,16 @@ def width(law, n, n_simulations=200, **params):
 
 def width_table():
     rows = []
-    for name, n in [("expon", 766), ("expon", 10_000), ("uniform", 10_000)]:
+    for name, n, shape in [
+        ("expon", 766, "decreasing"),
+        ("expon", 10_000, "decreasing"),
+        ("uniform", 10_000, "decreasing"),
+        ("norm", 10_000, "unimodal"),
+    ]:
         law = getattr(stats, name)()
-        results = {r: width(law, n, region=r) for r in ("multiscale", "spacings", "ks")}
+        results = {r: width(law, n, shape=shape, region=r) for r in REGIONS}
         rows.append(
-            {"law": name, "n": f"{n:,}"}
+            {"shape": shape, "law": name, "n": f"{n:,}"}
             | {region: result.relative_width for region, result in results.items()}
             | {"multiscale empty, %": 100 * results["multiscale"].empty_share}
         )

@@ -1,4 +1,6 @@
-"""Density bands: the closed form against point-by-point programs, and large samples."""
+"""Density bands: speed against point-by-point programs, by shape, and at large n."""
+
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linprog
@@ -44,19 +46,44 @@ def against_highs():
     print_table("n = 766, K = 10, calibration cached; the bounds agree", rows)
 
 
+def concave_shapes():
+    rows, exact = [], np.random.default_rng(0).normal(size=1_000)
+    for name, X in [("exact", exact), ("rounded to 0.1", exact.round(1))]:
+        for shape in ("unimodal", "log-concave", "s-concave"):
+            band = ShapeRestrictedDensityBand(shape).fit(X)
+            seconds = best_time(partial(band.fit, X), repeats=5)
+            rows.append({"data": name, "shape": shape, "ms": 1e3 * seconds})
+    print_table("A fit to 1,000 normal values, calibration cached", rows)
+
+
 def large_samples():
+    sample = "X, counts = np.random.default_rng(0).exponential(size={}), None"
+    table = "X = np.arange(1000) / 100; counts = np.rint(1e7 * np.exp(-X))"
     rows = []
-    for n in (10**6, 10**7):
+    for name, data, shape, region in [
+        ("10^6", sample.format(10**6), "decreasing", "auto"),
+        ("10^6", sample.format(10**6), "decreasing", "graded"),
+        ("10^6", sample.format(10**6), "log-concave", "auto"),
+        ("10^6", sample.format(10**6), "s-concave", "auto"),
+        ("10^7", sample.format(10**7), "decreasing", "auto"),
+        ("10^7", sample.format(10**7), "decreasing", "graded"),
+        ("10^9 in 1,000 rows", table, "decreasing", "auto"),
+        ("10^9 in 1,000 rows", table, "log-concave", "auto"),
+    ]:
         seconds, megabytes = run_fresh(
             "import numpy as np\n"
-            "from skconf import ShapeRestrictedDensityBand as Band\n"
-            f"X = np.random.default_rng(0).exponential(size={n})",
-            "Band('decreasing', support=(0, None)).fit(X).predict_bounds(X[:1000])",
+            f"from skconf import ShapeRestrictedDensityBand as Band\n{data}",
+            f"band = Band({shape!r}, region={region!r}, support=(0, None))\n"
+            "band.fit(X, sample_weight=counts).predict_bounds(X[:1000])",
         )
-        rows.append({"n": f"{n:,}", "seconds": seconds, "peak MB": megabytes})
-    print_table("Default band in a new process, calibration included, one core", rows)
+        rows.append(
+            {"n": name, "shape": shape, "region": region}
+            | {"seconds": seconds, "peak MB": megabytes}
+        )
+    print_table("A band in a new process, calibration included, one core", rows)
 
 
 if __name__ == "__main__":
     against_highs()
+    concave_shapes()
     large_samples()

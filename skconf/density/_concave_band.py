@@ -18,7 +18,9 @@ from skconf.density._concave_upper import (
 )
 from skconf.density._concavity import CONCAVITIES
 
-_NODES_BY_MASS, _NODES_BY_PLACE, _NODES_BEYOND = 200, 120, 30
+_NODES_BY_MASS, _NODES_BY_PLACE, _NODES_BEYOND = 300, 80, 30
+# As a share of the upper bound's peak.
+_OVERSHOOT = 0.005
 
 
 class Evidence(NamedTuple):
@@ -95,12 +97,7 @@ def concave_band(
     lower, concavity = problem.lower, problem.concavity
     rays = Rays(*np.array([[0.0], [np.inf], [np.inf], [np.inf]]))
     if len(lower.x):
-        # Far below the band's own width, which falls no faster than 1 / sqrt(n).
-        tolerance = 0.02 / n**0.5
-        nodes = _nodes(problem, n)
-        rays = upper_bound(
-            lower, problem.ceilings, problem.peak, concavity, nodes, tolerance
-        )
+        rays = _refined_rays(problem, n)
     modes = problem.centre + problem.spread * _reach(rays, problem.summit)
     first, last = np.clip(modes, min(peak), max(peak))
     if peak.falls_from <= peak.rises_until:
@@ -163,6 +160,29 @@ def _tightest(
     order = np.lexsort((sign * limits, code))
     kept = order[(np.diff(code[order], prepend=-1) > 0) & (start < end)[order]]
     return places, start[kept], end[kept], limits[kept]
+
+
+def _refined_rays(problem: _Standardised, n: int) -> Rays:
+    """The upper bound, with more nodes wherever the rays overshoot it visibly."""
+
+    def solve(nodes: FloatArray) -> Rays:
+        # Far below the band's own width, which falls no faster than 1 / sqrt(n).
+        tolerance = 0.02 / n**0.5
+        known = problem.lower, problem.ceilings, problem.peak, problem.concavity
+        return upper_bound(*known, nodes, tolerance)
+
+    rays, density = solve(_nodes(problem, n)), problem.concavity.density
+    for _ in range(2):
+        heights, widths = density(rays.level), np.diff(rays.x)
+        between = density(rays.at(rays.x[:-1] + widths / 2))
+        allowed = (heights[:-1] + heights[1:]) / 2 + _OVERSHOOT * heights.max()
+        cells = np.flatnonzero(between > allowed)
+        if len(cells) == 0:
+            break
+        nodes = rays.x[cells, None] + widths[cells, None] * [0.25, 0.5, 0.75]
+        both = np.hstack([rays, solve(nodes.ravel())])
+        rays = Rays(*both[:, np.argsort(both[0])])
+    return rays
 
 
 def _nodes(problem: _Standardised, n: int) -> FloatArray:

@@ -19,7 +19,8 @@ _TOLERANCE = 1e-8
 _MAX_ROUNDS = 60
 # The bound can meet the truth, so rounding error must not decide.
 _MARGIN = 1e-9
-BLOCK = 2**16
+# Entries in a temporary array. Larger ones cost fresh memory, which is slow.
+BLOCK = 2**14
 
 
 class Polygon(NamedTuple):

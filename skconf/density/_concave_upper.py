@@ -75,9 +75,9 @@ def upper_bound(
 ) -> Rays:
     """Bisect for a level that is ruled out at each node, and extend it both ways."""
     n_steps = math.ceil(math.log2(np.ptp(_SEARCH_RANGE) / tolerance))
-    size = max(len(ceilings.places), len(lower.x))
+    at_a_time = max(BLOCK // max(len(ceilings.places), len(lower.x)), 32)
     levels = []
-    for x in np.array_split(nodes, 1 + len(nodes) * size // BLOCK):
+    for x in np.array_split(nodes, 1 + len(nodes) // at_a_time):
         tents = _Tents(lower, ceilings.places, peak, concavity, x)
         allowed, tried = np.full((2, len(x)), np.array(_SEARCH_RANGE)[:, None])
         least, excluded = lower.at(x), np.full(len(x), np.inf)

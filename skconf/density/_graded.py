@@ -27,25 +27,33 @@ def graded_ranks(n: int, power: float) -> IntArray:
     return np.unique(np.r_[0, ranks, n + 1 - ranks, n + 1])
 
 
+def _pairs(last: int) -> IntArray:
+    """The first and last knot of each interval, among the knots 0 to `last`."""
+    # The outermost gaps bound the tails, and let the band reach the extremes.
+    outer = np.array([0, 1, last - 2, last - 1])
+    pairs = [np.c_[outer, outer + 1]]
+    if last > 2:
+        fewest = min(max(last // 12, 3), 8)
+        gaps = np.ones(last - 2, np.int64)
+        family = sparse_intervals(gaps, smallest=fewest, spacing=1 / 32)
+        # Along a flat or straight stretch, the best intervals run to an extreme.
+        spans = np.arange(fewest, last - 1)
+        first, final = np.full((2, len(spans)), [[1], [last - 1]])
+        pairs += [
+            np.c_[family.start, family.stop] + 1,
+            np.c_[first, first + spans],
+            np.c_[final - spans, final],
+        ]
+    return np.unique(np.vstack(pairs), axis=0).T.copy()
+
+
 class Graded(SimulatedRegion):
     """The multiscale statistic, on far fewer intervals."""
 
     def __init__(self, name: str, n: int) -> None:
         self._name, self.n = name, n
         self.ranks = graded_ranks(n, POWERS[name])
-        last = len(self.ranks) - 1
-        # The outermost gaps bound the tails, and let the band reach the extremes.
-        outer = np.array([0, 1, last - 2, last - 1])
-        codes = outer * (last + 1) + outer + 1
-        if last > 2:
-            inner = sparse_intervals(
-                np.ones(last - 2, np.int64),
-                smallest=min(max(last // 12, 3), 8),
-                spacing=1 / 32,
-            )
-            codes = np.r_[codes, (inner.start + 1) * (last + 1) + inner.stop + 1]
-        self.start, self.end = np.divmod(np.unique(codes), last + 1)
-
+        self.start, self.end = _pairs(len(self.ranks) - 1)
         sizes = self.ranks[self.end] - self.ranks[self.start]
         sizes, self._kind = np.unique(sizes, return_inverse=True)
         self._shares = p = sizes / (n + 1)

@@ -82,6 +82,7 @@ def test_spare_modes_are_explained():
     assert np.isinf(fitted.predict_bounds(EXPONENTIAL).upper).all()
 
 
+@pytest.mark.filterwarnings("ignore::skconf.exceptions.VacuousBoundWarning")
 def test_ties_are_no_evidence_of_modes():
     X = laws.rounded(np.random.default_rng(0).normal(size=5000), 0.25)
     assert (band().fit(X).min_modes_, band().fit(X).resolution_) == (1, 0.25)
@@ -113,6 +114,7 @@ def test_increasing_is_decreasing_in_a_mirror(options):
 @pytest.mark.parametrize("options", [{}, {"bandwidth": 60, "solver": "lp"}])
 @pytest.mark.parametrize("step", [0, 0.125])
 @pytest.mark.parametrize(("scale", "origin"), [(1e-9, 0), (1e12, 0), (1e3, 1.7e9)])
+@pytest.mark.filterwarnings("ignore::skconf.exceptions.VacuousBoundWarning")
 def test_results_follow_units_and_origin(scale, origin, step, options):
     X = laws.rounded(EXPONENTIAL, step) if step else EXPONENTIAL
     x = np.linspace(0.011, 9, 50)
@@ -254,6 +256,7 @@ def test_bad_arguments_are_named(params, message):
         band(**params).fit(EXPONENTIAL)
 
 
+@pytest.mark.filterwarnings("ignore::skconf.exceptions.VacuousBoundWarning")
 def test_constant_sample_needs_its_resolution():
     with pytest.raises(ValueError, match="resolution="):
         band().fit([3.0] * 20)

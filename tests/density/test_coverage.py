@@ -52,12 +52,21 @@ def test_band_and_mode_interval_cover(case, region):
         assert_covers(hits, trials, 0.8)
 
 
-@pytest.mark.parametrize("options", [{}, {"bandwidth": 50}, {"region": "ks"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"bandwidth": 50}, {"region": "ks"}, {"region": "graded"}]
+)
 def test_the_uniform_with_a_known_flat_top_is_the_tightest_case(options):
     params = {"mode": (0, 1), "flat_top": True, **UNIT, **options}
     hits = count_hits(laws.UNIFORM, params, (0, 1), 199, 400)
     assert_covers(hits, 400, 0.8)
     assert hits < 0.9 * 400
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_graded_region_covers(case):
+    law, params, top = case
+    hits = count_hits(law, params | {"region": "graded"}, top, 307, 40)
+    assert_covers(hits, 40, 0.8)
 
 
 @pytest.mark.parametrize("options", [{}, {"bandwidth": 130}, {"region": "ks"}])

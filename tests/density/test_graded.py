@@ -12,7 +12,7 @@ def test_knots_are_symmetric_and_reach_the_extremes(name, n):
     region = Graded(name, n)
     assert_array_equal(region.ranks, n + 1 - region.ranks[::-1])
     assert_array_equal(region.ranks[:2], [0, 1])
-    assert len(region.start) < 20_000
+    assert len(region.start) < 25_000
 
 
 @pytest.mark.parametrize("n", [1, 7, 300])

@@ -38,6 +38,9 @@ def test_blocks_follow_equation_4(n, bandwidth, ranks):
         ("multiscale", 1, None),
         ("multiscale", 10, None),
         ("multiscale", 1601, None),
+        ("graded", 400, None),
+        ("graded, concave", 5, None),
+        ("graded, concave", 1601, None),
         ("ks", 25, None),
     ],
 )
@@ -52,6 +55,15 @@ def test_region_holds_uniform_samples_at_its_level_and_no_more(name, n, bandwidt
         hits += np.all((least <= masses) & (masses <= most))
     assert_covers(hits, trials, 0.9)
     assert hits < 0.93 * trials
+
+
+@pytest.mark.parametrize("name", ["multiscale", "graded", "spacings"])
+def test_simulation_error_does_not_eat_the_level(name):
+    """A plain quantile of the draws would fall short for half of the seeds."""
+    region = make_region(name, 20, None)
+    truth = np.quantile(region.statistics(np.random.default_rng(0), 20_000), 0.9)
+    values = [region.critical_value(0.9, n_simulations=200, seed=s) for s in range(100)]
+    assert_covers(np.count_nonzero(values >= truth), 100, 0.99)
 
 
 def test_lattice_simulation_has_the_law_of_the_literal_statistic():

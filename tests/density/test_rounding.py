@@ -14,6 +14,8 @@ from tests.density import laws
 from tests.recording.recorders import draw_recording, heaped, rounded, to_figures
 from tests.support import assert_covers, r_dataset
 
+pytestmark = pytest.mark.filterwarnings("ignore::skconf.exceptions.VacuousBoundWarning")
+
 RNG = np.random.default_rng(0)
 NORMAL, CHOICE = RNG.normal(size=3000), RNG.random(3000)
 
