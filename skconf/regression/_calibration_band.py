@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from skconf._report import brief_ranges
 from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray
-from skconf._validation import as_numbers, read_axis, refuse
+from skconf._validation import as_numbers, one_dimensional, read_axis, refuse
 from skconf.plotting import ProbabilityDisplay
 from skconf.regression._probability_band import BaseProbabilityBand
 from skconf.regression._shares import least_error
@@ -133,7 +133,11 @@ class CalibrationBand(BaseProbabilityBand):
             )
         classes = np.asarray(classifier.classes_).tolist()
         if pos_label is None and len(classes) == 2:
-            pos_label = classes[1]
+            pos_label, labels = classes[1], one_dimensional(y, "y")
+            known = pd.Series(labels, dtype=object).map(set(classes).__contains__)
+            problem = f"not among the classifier's classes {classes}"
+            remedy = "Label y as in training, or give pos_label to take it against all."
+            refuse(~known.to_numpy(bool), labels, "y", problem, remedy)
         if pos_label not in classes:
             raise ValueError(
                 f"classifier has {len(classes)} classes, {classes}, but pos_label is "

@@ -185,6 +185,12 @@ def test_from_estimator_names_what_is_missing():
     for pos_label in (None, 3):
         with pytest.raises(ValueError, match=r"3 classes.*pos_label"):
             CalibrationBand.from_estimator(model, DATA.X, y, pos_label=pos_label)
+    binary = LogisticRegression().fit(DATA.X, Y)
+    assert_same(
+        *(CalibrationBand.from_estimator(binary, DATA.X, v) for v in (Y, Y == 1))
+    )
+    with pytest.raises(ValueError, match=r"not among.*\[0, 1\]; the first is 2"):
+        CalibrationBand.from_estimator(binary, DATA.X, Y + 1)
     with pytest.raises(TypeError, match="predict_proba"):
         CalibrationBand.from_estimator(LinearSVC().fit(DATA.X, Y), DATA.X, Y)
     with pytest.raises(sklearn.exceptions.NotFittedError):
