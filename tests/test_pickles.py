@@ -30,20 +30,27 @@ def fit_every_class():
     arrivals, quakes = skconf.make_arrivals(300).X, skconf.make_catalog(80).X
     band, x = skconf.ShapeRestrictedDensityBand("decreasing"), [0.2, 0.5, 0.8]
     latencies, risks = skconf.make_latencies(100).X, skconf.make_risk_scores(200)
+    floods, rising = skconf.make_floods().X, curve.X[:, 0] + curve.y / 9
     times = arrivals[:20].to_numpy()
     fits = [
         (clone(band).fit(days), x),
         (skconf.make_pipeline(clone(band)).fit(days), x),
         (skconf.SimultaneousBandSearch(band, {"bandwidth": [9, 20]}).fit(days), x),
+        (clone(band).set_params(region="graded").fit(days), x),
+        (skconf.ShapeRestrictedDensityBand("log-concave").fit(floods), [50, 150, 300]),
+        (skconf.ShapeRestrictedDensityBand("s-concave").fit(floods), [50, 150, 300]),
         (skconf.DensityShapeTest().fit(days), None),
+        (skconf.DensityShapeTest("log-concave").fit(floods), None),
         (skconf.ConvexMedianBand().fit(curve.X, curve.y), x),
-        (skconf.MonotoneMedianBand().fit(curve.X, curve.X[:, 0] + curve.y / 9), x),
+        (skconf.MonotoneMedianBand().fit(curve.X, rising), x),
+        (skconf.MonotoneMedianBand(method="sign-test").fit(curve.X, rising), x),
         (skconf.ConvexityTest().fit(curve.X, curve.y), None),
         (skconf.MonotoneProbabilityBand().fit(risks.X, risks.y), x),
         (skconf.CalibrationBand().fit(risks.X, risks.y), x),
         (skconf.DistributionBand().fit(latencies), [10, 30, 500]),
         (skconf.DistributionBand(resolution=1).fit(latencies.round()), [10, 30, 500]),
-        (skconf.TailQuantileUCB().fit(skconf.make_floods().X), [0.01, 0.001]),
+        (skconf.TailQuantileUCB().fit(floods), [0.01, 0.001]),
+        (skconf.TailQuantileUCB("qt").fit(floods), [0.01, 0.001]),
         (skconf.ArgmaxIntensitySet(period="day").fit(arrivals), times),
         (skconf.ArgmaxIntensitySet("kernel", period="day").fit(arrivals), times),
         (skconf.EventTimes().fit(quakes), times),
@@ -65,6 +72,7 @@ def test_stored_estimators_answer_as_they_did(path):
     for fitted, query, expected in load(path):
         assert_allclose(answer(fitted, query), expected, 1e-9, err_msg=repr(fitted))
         assert type(clone(fitted)) is type(fitted)
+        assert fitted.summary().rows
 
 
 def test_this_release_has_stored_every_class():

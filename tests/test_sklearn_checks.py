@@ -26,8 +26,8 @@ class ReadsFirstColumn:
 
     column = staticmethod(first_column)
 
-    def fit(self, X, y=None, **params):
-        super().fit(self.column(X), y, **params)
+    def fit(self, X, y=None, sample_weight=None):
+        super().fit(self.column(X), y, sample_weight=sample_weight)
         self.n_features_in_ = np.shape(X if hasattr(X, "shape") else np.asarray(X))[-1]
         return self
 
@@ -40,14 +40,7 @@ class AnswersFirstColumn(ReadsFirstColumn):
         return super().score(first_column(X), y)
 
 
-class TakesCounts:
-    """The checks of sample_weight run only where the signature names it."""
-
-    def fit(self, X, y=None, sample_weight=None):
-        return super().fit(X, y, sample_weight=sample_weight)
-
-
-class ReadsOddLabels(TakesCounts, AnswersFirstColumn):
+class ReadsOddLabels(AnswersFirstColumn):
     """The checks' y has any number of classes, or is continuous."""
 
     def _read_outcomes(self, x, y, weights):
@@ -65,19 +58,19 @@ class ReliabilityBand(ReadsOddLabels, skconf.CalibrationBand):
         return special.expit(as_numbers(first_column(X)))
 
 
-class CdfBand(TakesCounts, AnswersFirstColumn, skconf.DistributionBand):
+class CdfBand(AnswersFirstColumn, skconf.DistributionBand):
     pass
 
 
-class DensityBand(TakesCounts, AnswersFirstColumn, skconf.ShapeRestrictedDensityBand):
+class DensityBand(AnswersFirstColumn, skconf.ShapeRestrictedDensityBand):
     pass
 
 
-class ConvexBand(TakesCounts, AnswersFirstColumn, skconf.ConvexMedianBand):
+class ConvexBand(AnswersFirstColumn, skconf.ConvexMedianBand):
     pass
 
 
-class MonotoneBand(TakesCounts, AnswersFirstColumn, skconf.MonotoneMedianBand):
+class MonotoneBand(AnswersFirstColumn, skconf.MonotoneMedianBand):
     pass
 
 
@@ -85,21 +78,21 @@ class PeakSet(AnswersFirstColumn, skconf.ArgmaxIntensitySet):
     pass
 
 
-class TailBound(TakesCounts, AnswersFirstColumn, skconf.TailQuantileUCB):
+class TailBound(AnswersFirstColumn, skconf.TailQuantileUCB):
     def predict(self, X):
         # The checks query with rows of data, and this estimator takes probabilities.
         return super().predict(0.03 + 0.02 * np.sin(first_column(X)))
 
 
-class ShapeTest(TakesCounts, ReadsFirstColumn, skconf.DensityShapeTest):
+class ShapeTest(ReadsFirstColumn, skconf.DensityShapeTest):
     pass
 
 
-class ConvexityTest(TakesCounts, ReadsFirstColumn, skconf.ConvexityTest):
+class ConvexityTest(ReadsFirstColumn, skconf.ConvexityTest):
     pass
 
 
-class TimesTest(TakesCounts, ReadsFirstColumn, skconf.KolmogorovSmirnovTest):
+class TimesTest(ReadsFirstColumn, skconf.KolmogorovSmirnovTest):
     pass
 
 
