@@ -27,7 +27,6 @@ from skconf._validation._columns import (
     refuse,
 )
 from skconf._validation._laws import as_law
-from skconf._validation._rounding import read_resolution
 
 __all__ = [
     "Axis",
@@ -50,7 +49,6 @@ __all__ = [
     "precision_of",
     "range_on_axis",
     "read_axis",
-    "read_resolution",
     "read_weights",
     "refuse",
     "tick_of",
