@@ -7,9 +7,12 @@ import numpy as np
 from skconf._sklearn import final_step
 from skconf._typing import FloatArray
 from skconf._validation import as_column
+from skconf.plotting._frame import bulk, histogram, limits, suits_log, to_scale
+from skconf.plotting._overlay import as_text
 from skconf.plotting._style import (
     GREY,
     VERMILION,
+    curve_style,
     draw_band,
     get_axes,
     percent,
@@ -40,11 +43,17 @@ class BandDisplay:
         The level, for the legend.
     xlabel, ylabel : str
         The axis labels.
-    xscale, yscale : {"linear", "log"}, default="linear"
-        The axis scales.
+    xscale, yscale : {"linear", "log", "auto"}, default="linear"
+        The axis scales. On empty axes, ``"auto"`` is logarithmic for positive data
+        with a long tail.
     ylim : tuple of float, optional
-        The vertical range. By default it holds the data, the estimate and most of
-        the finite bounds.
+        The vertical range. By default the frame holds the bulk of the data, and the
+        legend says how much lies outside.
+    histogram_step : float, optional
+        If given, the band is on the density of `data_x`, which was rounded to this
+        step (0 for none), and a histogram is drawn under it.
+    curves : dict, optional
+        More curves to draw, by their labels, each with a value at every `x`.
 
     Attributes
     ----------
@@ -52,8 +61,8 @@ class BandDisplay:
         The axes drawn on.
     figure_ : matplotlib Figure
         Their figure.
-    band_, line_, data_ : matplotlib Artist or None
-        The shading, the estimate and the observations.
+    band_, line_, data_, histogram_ : matplotlib Artist or None
+        The shading, the estimate, the observations and their histogram.
 
     Examples
     --------
@@ -80,6 +89,8 @@ class BandDisplay:
         xscale: str = "linear",
         yscale: str = "linear",
         ylim: tuple[float, float] | None = None,
+        histogram_step: float | None = None,
+        curves: dict[str, FloatArray] | None = None,
     ) -> None:
         self.x = x
         self.lower = lower
@@ -93,6 +104,8 @@ class BandDisplay:
         self.xscale = xscale
         self.yscale = yscale
         self.ylim = ylim
+        self.histogram_step = histogram_step
+        self.curves = curves
 
     @classmethod
     def from_estimator(
@@ -138,14 +151,21 @@ class BandDisplay:
         """
         self.ax_ = ax = get_axes(ax)
         self.figure_ = ax.figure
-        # Setting a scale, even the same one, would reset a date axis.
-        if self.xscale != "linear":
-            ax.set_xscale(self.xscale)
-        if self.yscale != "linear":
-            ax.set_yscale(self.yscale)
-        self.data_ = self._draw_data(ax)
-        ax.set_ylim(self.ylim or self._default_ylim(ax.get_yscale() == "log"))
         x, level = _drawable(self.x), percent(self.confidence_level)
+        is_empty = not ax.has_data()
+        if is_empty:
+            self._choose_scales(ax)
+        # Setting a scale, even the same one, would reset a date axis.
+        for scale, choose in (
+            (self.xscale, ax.set_xscale),
+            (self.yscale, ax.set_yscale),
+        ):
+            if scale not in ("linear", "auto"):
+                choose(scale)
+        ax.xaxis.update_units(x)
+        self.data_, self.histogram_ = self._draw_data(ax), self._draw_histogram(ax)
+        self._frame(ax, x, is_empty)
+
         self.band_ = self.line_ = None
         if np.isnan(self.lower).all():
             ax.plot([], [], " ", label=f"no {level} band: the shape is rejected")
@@ -153,11 +173,23 @@ class BandDisplay:
             self.band_ = draw_band(ax, x, self.lower, self.upper, f"{level} band")
         if self.estimate is not None:
             (self.line_,) = ax.plot(x, self.estimate, color=VERMILION, label="estimate")
+        for number, (label, values) in enumerate((self.curves or {}).items()):
+            ax.plot(x, values, label=as_text(str(label)), **curve_style(number))
         unit = " (days)" if np.asarray(self.x).dtype.kind == "m" else ""
-        ax.set(xlabel=self.xlabel + unit, ylabel=self.ylabel)
+        ax.set(xlabel=as_text(self.xlabel) + unit, ylabel=as_text(self.ylabel))
         tidy_dates(ax)
         ax.legend(loc="best")
         return self
+
+    def _choose_scales(self, ax: Any) -> None:
+        if self.data_x is None:
+            return
+        if is_log := self.xscale == "auto" and suits_log(_drawable(self.data_x)):
+            ax.set_xscale("log")
+        if self.data_y is not None:
+            is_log = suits_log(np.asarray(self.data_y))
+        if self.yscale == "auto" and is_log:
+            ax.set_yscale("log")
 
     def _draw_data(self, ax: Any) -> Any:
         if self.data_x is None:
@@ -175,23 +207,55 @@ class BandDisplay:
         rug = np.full(len(x), 0.02)
         return ax.plot(x, rug, "|", transform=ax.get_xaxis_transform(), **style)[0]
 
-    def _default_ylim(self, log: bool) -> tuple[float, float] | None:
-        def visible(values: FloatArray) -> FloatArray:
-            values = values[np.isfinite(values)]
-            return np.log(values[values > 0]) if log else values
-
-        shown = [visible(v) for v in (self.data_y, self.estimate) if v is not None]
-        # Bounds shoot off near the edges; leave their extremes out of the frame.
-        for bound in map(visible, (self.lower, self.upper)):
-            if len(bound) and (self.data_y is None or len(self.data_y) < 2):
-                shown.append(np.quantile(bound, [0.03, 0.9]))
-        values = np.concatenate([*shown, []])
-        if len(values) == 0:
+    def _draw_histogram(self, ax: Any) -> Any:
+        if self.histogram_step is None or self.data_x is None:
             return None
-        margin = 0.06 * (np.ptp(values) or abs(values[0]) or 1.0)
-        limits = np.array([values.min() - margin, values.max() + margin])
-        low, high = np.exp(limits) if log else limits
-        return float(low), float(high)
+        heights, edges = histogram(
+            ax.xaxis, _drawable(self.data_x), self.histogram_step
+        )
+        if len(heights) == 0:
+            return None
+        style = {"color": GREY, "alpha": 0.25, "linewidth": 0, "zorder": 0.4}
+        return ax.stairs(heights, edges, fill=True, label="histogram", **style)
+
+    def _frame(self, ax: Any, x: Any, is_empty: bool) -> None:
+        """Set the limits, and note in the legend what they leave out."""
+        data_x = x if self.data_x is None else _drawable(self.data_x)
+        places = to_scale(ax.xaxis, data_x)
+        if is_empty and len(places) and np.ptp(bulk(places)) < np.ptp(places):
+            ax.set_xlim(limits(ax.xaxis, bulk(places)))
+        (left, right), at = ax.get_xlim(), np.asarray(ax.xaxis.convert_units(data_x))
+        is_inside = (left <= at) & (at <= right)
+        heights = self._heights(ax, x, at[is_inside])
+        if self.ylim or len(heights):
+            ax.set_ylim(self.ylim or limits(ax.yaxis, heights))
+        if self.data_y is not None:
+            bottom, top = sorted(ax.get_ylim())
+            is_inside &= (bottom <= self.data_y) & (self.data_y <= top)
+        if self.data_ is not None and not is_inside.all():
+            share = 100 * (1 - is_inside.mean())
+            note = f", {share:.2g}% outside the frame"
+            self.data_.set_label(self.data_.get_label() + note)
+
+    def _heights(self, ax: Any, x: Any, at: FloatArray) -> FloatArray:
+        """The places along the y axis to show, judged where the data are."""
+        grid = np.asarray(ax.xaxis.convert_units(x))
+        points = np.minimum(np.searchsorted(grid, at), len(grid) - 1)
+
+        def most_of(values: Any, ends: tuple[float, float]) -> FloatArray:
+            places = to_scale(ax.yaxis, [] if values is None else values[points])
+            return np.quantile(places, ends) if len(places) else places
+
+        shown = most_of(self.estimate, (0.01, 0.99))
+        if self.data_y is not None and len(self.data_y) > 1:
+            return np.r_[shown, bulk(to_scale(ax.yaxis, self.data_y))]
+        # Bounds shoot off near the edges, and an estimate of a density at its mode.
+        bounds = np.r_[tuple(most_of(b, (0.03, 0.9)) for b in (self.lower, self.upper))]
+        if self.histogram_ is not None:
+            bars = to_scale(ax.yaxis, np.r_[0, self.histogram_.get_data().values])
+            shown = np.r_[bars, np.minimum(shown, bars.max() + np.ptp(bars) / 2)]
+            bounds = np.clip(bounds, shown.min(), shown.max() + np.ptp(shown))
+        return np.r_[shown, bounds]
 
 
 def _drawable(x: Any) -> Any:

@@ -22,8 +22,10 @@ _SECONDS = {"days": 86400, "hours": 3600, "minutes": 60, "s": 1, "ms": 1e-3, "µ
 
 
 def as_text(words: str) -> str:
-    """Keep matplotlib from reading a user's dollar signs as mathematics."""
-    return words.replace("$", r"\$")
+    """Keep matplotlib from reading a user's dollar signs as mathematics, and a
+    legend from skipping what starts with an underscore."""
+    shield = "\N{ZERO WIDTH SPACE}" if words.startswith("_") else ""
+    return shield + words.replace("$", r"\$")
 
 
 def next_band(ax: Any) -> tuple[int, str]:
