@@ -1,13 +1,18 @@
+import shutil
+from pathlib import Path
+
 import skconf
+
+DOCS = Path(__file__).parent
 
 project = "skconf"
 author = "The skconf developers"
 copyright = "2026, the skconf developers"
 release = skconf.__version__
 
-extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary"]
+extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary"]
 templates_path = ["_templates"]
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "**/.ipynb_checkpoints"]
 html_theme = "furo"
 html_title = "skconf"
 
@@ -15,6 +20,15 @@ default_role = "literal"
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
+
+# The notebooks are stored without outputs, and run when the site is built.
+nb_execution_mode = "force"
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
+
+
+def copy_notebooks(app):
+    shutil.copytree(DOCS.parent / "notebooks", DOCS / "generated", dirs_exist_ok=True)
 
 
 def skip_inherited_from_sklearn(app, what, name, member, skip, options):
@@ -24,4 +38,5 @@ def skip_inherited_from_sklearn(app, what, name, member, skip, options):
 
 
 def setup(app):
+    app.connect("builder-inited", copy_notebooks)
     app.connect("autodoc-skip-member", skip_inherited_from_sklearn)
