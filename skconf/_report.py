@@ -5,15 +5,16 @@ import html
 import sys
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 from typing import Any, Self
 
 from skconf.exceptions import ApproximationWarning, SkconfWarning
 
-# Each warning's message, and whether it casts doubt on the level.
-Caveats = dict[str, bool]
+# Each warning's message, and the name of its class.
+Caveats = dict[str, str]
 
 # Those of each fit under way, from the outermost in.
 _OPEN_FITS: ContextVar[tuple[Caveats, ...]] = ContextVar("open_fits", default=())
@@ -24,12 +25,27 @@ _LINE_WIDTH = 88
 def warn(message: str, category: type[SkconfWarning] = SkconfWarning) -> None:
     """Warn at the user's own line, and note it on the fits under way."""
     for caveats in _OPEN_FITS.get():
-        caveats[message] = issubclass(category, ApproximationWarning)
+        caveats[message] = category.__name__
     frame: FrameType | None = sys._getframe()
     depth = 1
     while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USER):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, category, stacklevel=depth)
+
+
+def doubts_the_level(caveats: Caveats) -> bool:
+    kinds = (ApproximationWarning, *ApproximationWarning.__subclasses__())
+    return any(kind.__name__ in caveats.values() for kind in kinds)
+
+
+@contextmanager
+def noting_on(*fits: Caveats) -> Iterator[None]:
+    """Note warnings on these alone, for a while."""
+    token = _OPEN_FITS.set(fits)
+    try:
+        yield
+    finally:
+        _OPEN_FITS.reset(token)
 
 
 def keeping_caveats(fit: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,11 +54,8 @@ def keeping_caveats(fit: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(fit)
     def wrapper(self: Any, *args: Any, **kwargs: Any) -> Any:
         caveats: Caveats = {}
-        token = _OPEN_FITS.set((*_OPEN_FITS.get(), caveats))
-        try:
+        with noting_on(*_OPEN_FITS.get(), caveats):
             result = fit(self, *args, **kwargs)
-        finally:
-            _OPEN_FITS.reset(token)
         self._caveats_ = caveats
         return result
 

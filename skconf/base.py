@@ -11,7 +11,7 @@ from sklearn.utils import Tags, TransformerTags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulated_pvalue
-from skconf._report import Caveats, Summary, keeping_caveats, warn
+from skconf._report import Caveats, Summary, doubts_the_level, keeping_caveats, warn
 from skconf._sklearn import check_parameters
 from skconf._typing import Data, FloatArray, Guarantee
 from skconf._validation import column_names, on_axis, one_dimensional
@@ -320,7 +320,9 @@ class BaseTest(_Estimator, ABC):
         """Run the test."""
 
     def _describe_level(self) -> list[tuple[str, str]]:
-        guarantee = "approximate" if any(self._caveats().values()) else "finite-sample"
+        guarantee = (
+            "approximate" if doubts_the_level(self._caveats()) else "finite-sample"
+        )
         return [
             ("Level", f"{100 * self.significance_level:g}% significance"),
             ("Guarantee", f"{guarantee}: {_GUARANTEES[guarantee]}"),

@@ -53,7 +53,7 @@ class Pipeline(ShowsFindings, pipeline.Pipeline):
     >>> pipe = Pipeline([
     ...     ("decluster", GardnerKnopoffDeclusterer()),
     ...     ("days", EventTimes()),
-    ...     ("band", ShapeRestrictedDensityBand()),
+    ...     ("band", ShapeRestrictedDensityBand("log-concave")),
     ... ]).fit(catalog)
     >>> len(pipe.predict_bounds(catalog).upper) == len(catalog)
     True

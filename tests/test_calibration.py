@@ -20,6 +20,9 @@ from skconf._calibration import (
 )
 from tests.support import assert_covers
 
+# The samples here are small.
+pytestmark = pytest.mark.filterwarnings("ignore::skconf.VacuousBoundWarning")
+
 
 def uniforms(rng, size, scale=1):
     return scale * rng.random(size)

@@ -21,6 +21,9 @@ either = pytest.mark.parametrize(
     "make", [pipeline.make_pipeline, skconf.make_pipeline], ids=["sklearn", "skconf"]
 )
 
+# The samples here are small.
+pytestmark = pytest.mark.filterwarnings("ignore::skconf.VacuousBoundWarning")
+
 
 def fit(make, *steps, X, y=None):
     return make(*map(clone, steps)).fit(X, y)

@@ -19,6 +19,9 @@ from skconf._validation import (
     read_axis,
 )
 
+# The samples here are small.
+pytestmark = pytest.mark.filterwarnings("ignore::skconf.VacuousBoundWarning")
+
 ZURICH = pd.date_range("2021-03-27", periods=3, tz="Europe/Zurich")
 
 

@@ -18,17 +18,19 @@ from sklearn.utils.validation import check_is_fitted
 from skconf._calibration import parallel_map
 from skconf._findings import ShowsFindings
 from skconf._recording import read_counts
-from skconf._report import Caveats, warn
+from skconf._report import Caveats, noting_on, warn
 from skconf._sklearn import HasMethods, available_if, final_step
 from skconf._typing import Data, FloatArray, Guarantee
 from skconf._validation import as_column, as_numbers, from_axis, read_axis
 from skconf.base import BaseBoundEstimator, Bounds
-from skconf.exceptions import ShapeRejectedWarning
+from skconf.exceptions import ShapeRejectedWarning, VacuousBoundWarning
 from skconf.model_selection._steps import clone_with_bounds, final_prefix
 from skconf.pipeline import Pipeline
 from skconf.plotting import BandDisplay
 
 _WEAKEST_FIRST: tuple[Guarantee, ...] = ("approximate", "asymptotic", "finite-sample")
+# These concern the intersection, not any one candidate.
+_SAID_BY_THE_SEARCH = (ShapeRejectedWarning, VacuousBoundWarning)
 _MAX_PROBES = 500
 _PLOT_POINTS = 2_000
 
@@ -146,7 +148,8 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         params = self._route("fit", params)
         tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ShapeRejectedWarning)
+            for category in _SAID_BY_THE_SEARCH:
+                warnings.simplefilter("ignore", category)
             candidates = parallel_map(
                 _fit,
                 tasks,
@@ -178,6 +181,9 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
             "the estimator's assumptions",
             "results_['is_empty'] shows which candidates reject them by themselves.",
         )
+        vacuous = [_vacuous_warnings(final) for final in finals]
+        if all(vacuous) and not self.is_empty_:
+            warn(vacuous[self.best_index_][0], VacuousBoundWarning)
         return self
 
     def predict_bounds(self, X: Data, **params: Any) -> Bounds:
@@ -274,7 +280,7 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         answer = np.all([e.contains(query) for e in self.estimators_], axis=0)
         return answer if answer.ndim else bool(answer)
 
-    def plot(self, ax: Any = None, **params: Any) -> BandDisplay:
+    def plot(self, ax: Any = None, **params: Any) -> Any:
         """Draw the intersected bounds and the estimate, in the last step's units.
 
         Parameters
@@ -286,16 +292,22 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
 
         Returns
         -------
-        BandDisplay
+        BandDisplay or IntensityDisplay
             The drawn display.
         """
         check_is_fitted(self)
         finals, best = self._finals(), self._finder()
+
+        def bounds_of(x: Data) -> Bounds:
+            return self._intersect(*_bounds_of_each(finals, x, **params))
+
+        if hasattr(best, "_plot_with"):
+            return best._plot_with(bounds_of, self.confidence_level, ax)
         are_data = self._queries_are_features
         x = _with_grid(self._probes_) if are_data else self._probes_
         return BandDisplay(
             x,
-            *self._intersect(*_bounds_of_each(finals, x, **params)),
+            *bounds_of(x),
             estimate=best.predict(x, **params),
             data_x=self._probes_ if are_data else None,
             data_y=self._responses_,
@@ -341,8 +353,12 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         return assumed, f"{searched}: {finding}" if finding else searched
 
     def _caveats(self) -> Caveats:
-        # Those of candidates fitted in other threads do not reach the search.
-        return self._finder()._caveats() | super()._caveats()
+        # The search says for itself whether it is empty or vacuous.
+        told = {category.__name__ for category in _SAID_BY_THE_SEARCH}
+        inner = self._finder()._caveats().items()
+        return {
+            text: kind for text, kind in inner if kind not in told
+        } | super()._caveats()
 
     def _route(self, method: str, params: dict[str, Any]) -> dict[str, Any]:
         if not get_config()["enable_metadata_routing"]:
@@ -397,7 +413,14 @@ def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> None:
 
 
 def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
-    return estimator.fit(X, y, **params)
+    # As in another thread, the search does not inherit a candidate's caveats.
+    with noting_on():
+        return estimator.fit(X, y, **params)
+
+
+def _vacuous_warnings(final: Any) -> list[str]:
+    caveats = final._caveats().items()
+    return [text for text, kind in caveats if kind == VacuousBoundWarning.__name__]
 
 
 def _probes(
