@@ -1,7 +1,7 @@
 """What the convex and the monotone band share."""
 
-import warnings
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from sklearn.utils import RegressorTags, Tags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulation_options
+from skconf._report import brief, brief_ranges, warn
 from skconf._typing import Data, FloatArray
 from skconf._validation import (
     as_numbers,
@@ -26,6 +27,14 @@ from skconf.regression._stage import Stage
 # Below any real score, yet small enough for a search to average and square.
 WORST_SCORE = -1e100
 _PLOT_POINTS = 1000
+
+
+def curve_name(estimator: Any) -> str:
+    """As in "a concave increasing median"."""
+    shapes = estimator.shape, getattr(estimator, "monotone", None)
+    words, quantile = " ".join(filter(None, shapes)), estimator.quantile
+    curve = "median" if quantile == 0.5 else f"{quantile:g} quantile"
+    return f"{'an' if words == 'increasing' else 'a'} {words} {curve}"
 
 
 class BaseMedianBand(BaseBoundEstimator):
@@ -69,13 +78,13 @@ class BaseMedianBand(BaseBoundEstimator):
         elif not self.is_empty_ and not self._is_finite_somewhere():
             message = (
                 f"The band is infinite, on at least one side, at every x: n = {n:,} is "
-                f"too few for {self._curve_name(self.shape)} at confidence level "
+                f"too few for {curve_name(self)} at confidence level "
                 f"{self.confidence_level:g}. More data, a lower level or a quantile "
                 "nearer 0.5 would help."
             )
         else:
             return
-        warnings.warn(message, VacuousBoundWarning, stacklevel=3)
+        warn(message, VacuousBoundWarning)
 
     def _is_finite_somewhere(self) -> bool:
         return any(
@@ -163,18 +172,25 @@ class BaseMedianBand(BaseBoundEstimator):
         BandDisplay
             The drawn display.
         """
+        return self._plot_with(self.predict_bounds, self.confidence_level, ax)
+
+    def _plot_with(
+        self, bounds_of: Callable[[Data], Bounds], confidence_level: float, ax: Any
+    ) -> BandDisplay:
+        """Draw this fit's data and estimate, with bounds that may be a search's."""
         check_is_fitted(self)
         x, y = self._signs_[0] * self._x_, self._signs_[1] * self._y_
         # Design points too: with tied x the bounds are tightest exactly there.
         stride = -(-len(x) // _PLOT_POINTS)
         t = np.union1d(np.linspace(x.min(), x.max(), _PLOT_POINTS), x[::stride])
+        queries = from_axis(t, self._axis_)
         return BandDisplay(
-            from_axis(t, self._axis_),
-            *self._bounds(t),
+            queries,
+            *bounds_of(queries),
             estimate=self._estimate(t),
             data_x=from_axis(x, self._axis_),
             data_y=y,
-            confidence_level=self.confidence_level,
+            confidence_level=confidence_level,
             xlabel=self._feature_label("x"),
             ylabel=self._y_label_,
         ).plot(ax)
@@ -189,11 +205,21 @@ class BaseMedianBand(BaseBoundEstimator):
     def _estimate(self, t: FloatArray) -> FloatArray:
         return self._signs_[1] * self._mirrored_estimate(self._signs_[0] * t)
 
-    def _curve_name(self, *shapes: str | None) -> str:
-        """As in "a concave increasing median"."""
-        words = " ".join(filter(None, shapes))
-        curve = "median" if self.quantile == 0.5 else f"{self.quantile:g} quantile"
-        return f"{'an' if words == 'increasing' else 'a'} {words} {curve}"
+    def _describe(self) -> tuple[str, str]:
+        assumed = f"independent responses, with {curve_name(self)}"
+        if self.is_empty_:
+            return assumed, "the data contradict the shape"
+        x = np.unique(self._signs_[0] * self._x_)
+        lower, upper = self._bounds(x)
+        finite = np.isfinite(lower) & np.isfinite(upper)
+        if not finite.any():
+            return assumed, "at every x, a bound is infinite"
+        span = brief_ranges([from_axis(x[finite][[0, -1]], self._axis_)])
+        width = brief(float(np.median(upper[finite] - lower[finite])))
+        return (
+            assumed,
+            f"both bounds are finite from x = {span}, typically {width} apart",
+        )
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -4,7 +4,7 @@ from typing import Self
 
 from skconf._sklearn import COUNT, NON_NEGATIVE, PROBABILITY, StrOptions
 from skconf._typing import Data, FloatArray, Seed
-from skconf.regression._base import BaseMedianBand
+from skconf.regression._base import BaseMedianBand, curve_name
 from skconf.regression._estimates import convex_fit, extend_linearly
 from skconf.regression._lower import lower_at, lower_corners
 from skconf.regression._sign_test import passes, sign_tests
@@ -152,7 +152,7 @@ class ConvexMedianBand(BaseMedianBand):
                 )
         self._set_empty(
             is_empty,
-            self._curve_name(self.shape, self.monotone),
+            curve_name(self),
             "Try another shape, or MonotoneMedianBand; ConvexityTest gives a P-value.",
         )
         self._warn_if_uninformative(sample)

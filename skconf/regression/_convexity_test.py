@@ -9,6 +9,7 @@ from skconf._calibration import count_at_least, simulation_options
 from skconf._sklearn import COUNT, PROBABILITY, StrOptions
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
+from skconf.regression._base import curve_name
 from skconf.regression._estimates import convex_fit
 from skconf.regression._null import null_statistics
 from skconf.regression._sample import Sample, read_sample
@@ -140,6 +141,9 @@ class ConvexityTest(BaseTest):
         hits = count_at_least(draws, observed)
         self._set_simulated_result(observed, hits, len(draws))
         return self
+
+    def _describe(self) -> tuple[str, str]:
+        return "independent responses", self._verdict(curve_name(self))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

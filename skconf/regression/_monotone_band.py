@@ -6,7 +6,7 @@ import numpy as np
 
 from skconf._sklearn import COUNT, PROBABILITY, StrOptions
 from skconf._typing import Data, FloatArray, Seed
-from skconf.regression._base import BaseMedianBand
+from skconf.regression._base import BaseMedianBand, curve_name
 from skconf.regression._estimates import increasing_fit
 from skconf.regression._interval_test import interval_steps
 from skconf.regression._sample import Sample
@@ -146,7 +146,7 @@ class MonotoneMedianBand(BaseMedianBand):
         self.approximation_gap_ = 0.0
         self._set_empty(
             is_empty,
-            self._curve_name(self.shape),
+            curve_name(self),
             "Try the other direction, or ConvexMedianBand if the curve turns.",
         )
         self._warn_if_uninformative(sample)

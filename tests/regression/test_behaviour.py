@@ -352,3 +352,14 @@ def test_state_from_before_there_was_a_method_still_answers_and_refits():
     assert_array_equal(old.predict_bounds(QUERIES), band.predict_bounds(QUERIES))
     expected = fit(MonotoneMedianBand, x, y).predict_bounds(QUERIES)
     assert_array_equal(old.fit(x, y).predict_bounds(QUERIES), expected)
+
+
+def test_summary_says_where_the_band_is_finite():
+    x, y = rising_counts()
+    band = fit(ConvexMedianBand, x, -y, "concave", monotone="decreasing")
+    finite = x[np.isfinite(band.predict_bounds(x)).all(axis=0)]
+    rows = dict(band.summary().rows)
+    assert "a concave decreasing median" in rows["Assumed"]
+    assert f"x = {finite.min():g} to {finite.max():g}" in rows["Finding"]
+    rows = dict(fit(ConvexityTest, x, y, monotone="decreasing").summary().rows)
+    assert "a convex decreasing median is rejected" in rows["Finding"]
