@@ -64,7 +64,7 @@ class MaxRetentionDeclusterer(ThinningDeclusterer):
         Whether to leave room for simulation error, so that the result passes with
         other seeds too. Each simulated test is then held to a higher level, at which
         another seed rejects with a chance of at most 0.001: 0.06 for 0.05, with 9,999
-        simulations. With False, a few more events stay, and other seeds may reject them.
+        simulations. With False, a few more stay, and other seeds may reject them.
     verbose : bool, default=False
         Whether to show the search's progress.
 
