@@ -150,7 +150,9 @@ def read_extra(cells: pd.Series, decimal: str) -> Any:
             return pd.array([int(text) if text else None for text in texts])[codes]
     if not filled or not (is_id or _holds_text(filled, decimal)):
         return parse_numbers(pd.Series(texts, dtype=object), decimal)[codes]
-    return np.array([text or np.nan for text in texts], dtype=object)[codes]
+    # pandas chooses the dtype of text, which is quicker on the distinct cells alone.
+    words = pd.Series(np.array([text or np.nan for text in texts], dtype=object))
+    return words.array.take(codes)
 
 
 def _holds_text(cells: list[str], decimal: str) -> bool:

@@ -5,7 +5,7 @@ Columns of plain numbers and of ISO times never become Python strings.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from skconf.catalog._table import is_filler
 Bytes = NDArray[np.uint8]
 
 _WIDEST = 40  # of a number or a time
+_BLOCK = 2**15  # rows at a time, so that the work stays in the processor's cache
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 # How Python writes a float near 0, followed by the padding of its cell.
 _TINY = re.compile(rb"-?\d(\.\d+)?e-\d+\0*")
@@ -66,15 +67,18 @@ def read_regular_table(content: bytes, layout: Layout) -> pd.DataFrame | None:
 def _find_ends(content: bytes, layout: Layout) -> IntArray | None:
     """Where each cell ends, as an array (rows, columns)."""
     data, width = np.frombuffer(content, np.uint8), len(layout.header)
-    is_end = data == _NEWLINE
-    n_lines = np.count_nonzero(is_end)
-    is_end |= data == ord(layout.separator)
-    ends = np.flatnonzero(is_end)
+    separator, n_lines, blocks = ord(layout.separator), 0, []
+    kind = np.int32 if len(data) < 2**31 else np.int64
+    for start in range(0, len(data), 16 * _BLOCK):
+        block = data[start : start + 16 * _BLOCK]
+        n_lines += np.count_nonzero(is_newline := block == _NEWLINE)
+        found = np.flatnonzero(is_newline | (block == separator))
+        blocks.append((found + start).astype(kind))
+    ends = np.concatenate(blocks)
     if layout.format != "fdsn" and b'"' in content:
-        quotes = np.flatnonzero(data == _QUOTE)
-        if len(quotes) % 2 or not is_end[quotes[1::2] + 1].all():
-            return None
-        if not (is_end[quotes[::2] - 1] | (quotes[::2] == 0)).all():
+        quotes = np.flatnonzero(data == _QUOTE).astype(kind)
+        outside = np.r_[quotes[::2][quotes[::2] > 0] - 1, quotes[1::2] + 1]
+        if len(quotes) % 2 or not np.isin(data[outside], [separator, _NEWLINE]).all():
             return None
         # Stretches of ends lie outside and inside quotes in turn.
         sizes = np.diff(np.searchsorted(ends, quotes), prepend=0, append=len(ends))
@@ -99,21 +103,33 @@ def _read_column(content: bytes, starts: IntArray, ends: IntArray, is_id: bool) 
     if not 0 < (width := int(lengths.max())) <= _WIDEST:
         return _as_text(content, starts, ends)
     windows = sliding_window_view(np.frombuffer(content, np.uint8), max(width, 8))
-    # Row k holds character k of every cell, and 0 past its end.
-    characters = windows[starts].T.copy()
-    characters *= np.arange(len(characters), dtype=np.uint8)[:, None] < lengths.astype(
-        np.uint8
-    )
-    if (times := read_iso(characters, lengths)) is not None:
+    places = np.arange(windows.shape[1], dtype=np.uint8)[:, np.newaxis]
+
+    def in_blocks(read: Callable[[Bytes, IntArray], Any]) -> Any:
+        parts = []
+        for k in range(0, len(starts), _BLOCK):
+            # Row j holds character j of every cell, and 0 past its end.
+            characters = windows[starts[k : k + _BLOCK]].T.copy()
+            characters *= places < lengths[k : k + _BLOCK].astype(np.uint8)
+            parts.append(read(characters, lengths[k : k + _BLOCK]))
+            if parts[-1] is None:
+                return None
+        return np.concatenate(parts)
+
+    if (times := in_blocks(read_iso)) is not None:
         # A zone that the text states is kept, as UTC.
         is_zoned = re.search(b"Z|[+-]..:..$", content[starts[0] + 19 : ends[0]])
         return pd.DatetimeIndex(times.view("M8[us]"), tz="UTC" if is_zoned else None)
-    numbers = _as_numbers(characters, lengths)
-    if numbers is not None and not (is_id and numbers.dtype.kind == "f"):
+    # An id is no float, and a long float may be a date, as in 20240331090000.25.
+    if (numbers := in_blocks(_as_numbers)) is not None and (
+        numbers.dtype.kind == "i" or not (is_id or (np.abs(numbers) >= 1e7).any())
+    ):
         return numbers
     if width > 8:
         return _as_text(content, starts, ends)
-    codes, distinct = pd.factorize(characters.T.copy().view(np.uint64).ravel())
+    codes, distinct = pd.factorize(
+        in_blocks(lambda rows, _: rows.T.copy().view("u8")[:, 0])
+    )
     return np.array([text.decode() for text in distinct.view("S8")], object)[codes]
 
 
@@ -156,5 +172,4 @@ def _as_numbers(characters: Bytes, lengths: IntArray) -> NDArray[Any] | None:
             # Both numbers are exact, so their quotient is the nearest float.
             values = np.where(is_empty, np.nan, values / _POWERS_OF_TEN[places])
         values = np.where(is_negative, -values, values)
-    # A long float may be a date, as in 20240331090000.25.
-    return values if is_whole or not (np.abs(values) >= 1e7).any() else None
+    return values

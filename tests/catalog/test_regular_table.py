@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skconf.catalog import _read
+from skconf.catalog import _read, _regular_table
 from tests.catalog.support import read
 
 CELLS = [
@@ -44,6 +44,7 @@ def test_both_readers_give_the_same_frame(seed, monkeypatch):
     text = "\n".join(map(",".join, [columns, *zip(*columns.values(), strict=True)]))
     with monkeypatch.context() as patch:
         patch.delattr(_read, "read_table")
+        patch.setattr(_regular_table, "_BLOCK", 1 + seed % 4)
         fast = read(text)
     monkeypatch.setattr(_read, "read_regular_table", lambda *_: None)
     pd.testing.assert_frame_equal(fast, read(text), check_exact=True)
