@@ -7,8 +7,15 @@ import numpy as np
 import pandas as pd
 
 from skconf._typing import BoolArray, FloatArray, IntArray
-from skconf.catalog._cells import how_to_name, parse_numbers, read_numbers, refuse_cells
-from skconf.catalog._dates import DAY, from_fields, start_of_year
+from skconf.catalog._cells import (
+    as_text,
+    how_to_name,
+    parse_numbers,
+    plain,
+    read_numbers,
+    refuse_cells,
+)
+from skconf.catalog._dates import DAY, MONTHS, from_fields, start_of_year
 from skconf.catalog._names import fields_in_runs, find_column, spelling
 from skconf.catalog._places import angle_parts
 
@@ -61,7 +68,9 @@ def read_days(table: pd.DataFrame, decimal: str) -> Times:
         labels = {"year": labels["year"]} | ordinal
     else:
         _refuse_gaps(table, labels, DATE_FIELDS)
-    fields = {name: read_numbers(table[at], decimal) for name, at in labels.items()}
+    fields = {
+        name: _read_field(table[at], name, decimal) for name, at in labels.items()
+    }
     cells, years = _joined(table, labels), fields["year"]
     if np.all((years >= 0) & (years < 100)):
         remedy = "Write the years in full."
@@ -103,6 +112,11 @@ def add_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
     hour, minute, second = (np.nan_to_num(fields.get(n, zeros)) for n in CLOCK_FIELDS)
     for name in _PER_SECOND.keys() & fields.keys():
         second += np.nan_to_num(fields[name]) / _PER_SECOND[name]
+    # The last field may have a fraction, as in 15.25 hours.
+    if "minute" not in clock:
+        minute, hour = 60 * (hour % 1), np.floor(hour)
+    if "second" not in clock:
+        second, minute = second + 60 * (minute % 1), np.floor(minute)
     epoch = (zeros + 1970, zeros + 1, zeros + 1)
     since_midnight = from_fields(_joined(table, labels), *epoch, hour, minute, second)
     # A decimal year has a time of day of its own.
@@ -117,6 +131,16 @@ def add_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
         ]
     microseconds = days.microseconds + since_midnight * ~has_clock
     return Times(microseconds, [*days.sources, *labels.values()], precision)
+
+
+def _read_field(cells: pd.Series, name: str, decimal: str) -> FloatArray:
+    if name == "month" and cells.dtype.kind == "O":
+        cells = (
+            as_text(cells)
+            .map(lambda c: str(MONTHS.get(plain(c), c)))
+            .rename(cells.name)
+        )
+    return read_numbers(cells, decimal)
 
 
 def _refuse_gaps(

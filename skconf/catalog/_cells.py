@@ -52,6 +52,8 @@ def refuse_cells(
         return
     count, first = int(np.count_nonzero(bad)), int(np.argmax(bad))
     others = f" The same holds for {count:,} rows in all." if count > 1 else ""
+    if remedy == MEND_ROW and count == len(bad) > 1:
+        remedy = "If the column holds something else, give it that name with columns=."
     raise ValueError(
         f"The {cells.name} at {cells.index.name} {cells.index[first]}, "
         f"{shown(cells.iloc[first])}, {problem}.{others} {remedy}"

@@ -17,7 +17,7 @@ _MONTH_NAMES = (
     "january february march april may june july august september october november "
     "december"
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: number
     for number, name in enumerate(_MONTH_NAMES.split(), start=1)
     for length in (3, 4, None)
@@ -224,7 +224,7 @@ def _fields(cell: str) -> tuple[float, ...]:
     east = int(offset[0] or 0) * 60 + int(offset[1] or 0)
     return (
         int(year),
-        int(month) if month.isdigit() else _MONTHS.get(month, 0),
+        int(month) if month.isdigit() else MONTHS.get(month, 0),
         int(day),
         is_open,
         hour % 12 + 12 * (half == "pm") if half else hour,

@@ -25,13 +25,15 @@ DUMMY_DAYS = (-25569, -25568, -25567, 0)
 _HINTS = {
     "month": "^(m|mm|mes|mese|mois|monat|ay|bulan)$|month|day|jul",
     "day": "^(d|dia|día|giorno|jour|tag|gün|doy)$|day|jul",
+    "day_of_year": "day|jul|^tag$",
     "hour": "time|hour|hhmm|hms|clock|zeit|heure|hora|^ora|stunde|saat|waktu"
-    "|время|時|时|^(h|hh|hr|ot|t|tod|jam)$",
+    "|^sec|^min|время|時|时|^(h|hh|hr|ot|t|tod|jam)$",
     "minute": "^(m|mm|mn)$|^min",
     "second": "^(s|sg|seg|sek)$|^se[cgk][ou]nd|^sec",
     "latitude": "lat|breite|enlem|lintang|широта|^y$",
     "longitude": "lon|länge|boylam|bujur|долгота|^x$",
-    "depth": "dep|dpth|prof|tiefe|derinlik|kedalaman|глубина|深|^(h|z)(km|m)?$|^km$",
+    "depth": "dep|dpth|prof|tiefe|derinlik|kedalaman|глубина|深|^(h|z)(km|m)?$|^km$"
+    "|^elev",
     "magnitude": "mag|stärke|büyüklük|магнитуда|^m(?![imo])[a-z]{0,3}$",
 }
 # These describe a value, and are not one.
@@ -196,6 +198,7 @@ def _is_explained(label: Hashable, cells: pd.Series) -> bool:
     """Whether a column is a measure, only zeros, or what another check has seen."""
     text = "".join(sample(cells))
     is_measure = spells(label, "latitude", "longitude", "depth", "depth_m", "magnitude")
+    is_measure |= spelling(label).startswith(("lat", "lon", "dep", "mag"))
     return is_measure or not text.strip("0.") or ":" in text
 
 

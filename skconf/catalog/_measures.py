@@ -18,6 +18,7 @@ from skconf.catalog._cells import (
     parse_numbers,
     plain,
     refuse_cells,
+    sample,
     warn,
 )
 from skconf.catalog._left_out import suspect
@@ -108,7 +109,16 @@ def _warn_of_odd_depths(
     if not known.any() or re.search("m$|met", spelling(label)):
         return
     km, sizes = depth.values[known], magnitude[known & ~np.isnan(magnitude)]
-    if (km < -10).any():
+    units = [
+        unit
+        for at, cells in table.items()
+        if re.fullmatch("dep(th)?units?", spelling(at))
+        for unit in sample(cells)
+        if not unit.startswith("k")
+    ]
+    if units:
+        found = f"Another column gives the depth's unit as {units[0]!r}, which is wrong"
+    elif (km < -10).any():
         found = f"Some depths, such as {km.min():g}, are above any mountain"
     elif len(sizes) and np.median(km) > 200 and np.median(sizes) < 2:
         found = f"Events this small are not recorded {np.median(km):g} km down"

@@ -109,7 +109,9 @@ def _hemisphere(table: pd.DataFrame, name: str) -> BoolArray | None:
     """
     labels = list(table.columns)
     pair = _HEMISPHERES[name]
-    named = f"{pair}|{pair[::-1]}|{_STEMS[name]}({pair}|hem\\w*|dir\\w*|ref|sign|h)"
+    named = (
+        f"hem\\w*|{pair}|{pair[::-1]}|{_STEMS[name]}({pair}|hem\\w*|dir\\w*|ref|sign|h)"
+    )
     for label in labels:
         is_named = re.fullmatch(named, spelling(label))
         if is_named and (letters := _letters(table, label, name)) is not None:

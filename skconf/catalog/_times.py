@@ -1,5 +1,6 @@
 """Event times from a table: one column, a date and a clock, or calendar fields."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Hashable, Mapping
@@ -10,17 +11,32 @@ import pandas as pd
 from skconf._typing import IntArray
 from skconf._validation import as_datetimes, as_times, microseconds
 from skconf.catalog._calendar import Times, add_clock_fields, find_fields, read_days
-from skconf.catalog._cells import as_text, plain, read_numbers, refuse_cells, sample
+from skconf.catalog._cells import (
+    as_text,
+    how_to_name,
+    plain,
+    read_numbers,
+    refuse_cells,
+    sample,
+    warn,
+)
 from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date, read_dates
 from skconf.catalog._left_out import DUMMY_DAYS, account_for_times, no_column
 from skconf.catalog._names import find_column, spelling, spells
 
 _NUMBER = re.compile(r"-?\d+([.,]\d*)?(e\+?\d+)?(\s+[\d:.]+)?")
+_UNPADDED = re.compile(r"(\d{1,5}|\d{7,})([.,]\d*)?")
 # What spreadsheets and pandas add to a date that has no time of day.
 _MIDNIGHT = re.compile(
     r"[T ](0?0:00(:00(\.0*)?)?(Z|\+00:00| UTC)?|12:00(:00)? AM)\s*$", re.IGNORECASE
 )
 _HOUR = DAY // 24
+# In microseconds, the step of the times that lack each and its unit; then its limit.
+_FINE_FIELDS = [
+    ("second", 60 * 10**6, 10**6, 99),
+    ("millisecond", 10**6, 1000, 1000),
+    ("microsecond", 10**6, 1, 10**6),
+]
 
 
 def as_utc(microseconds: IntArray) -> pd.DatetimeIndex:
@@ -39,6 +55,14 @@ def read_times(
     `written` gives the labels as a file's header has them.
     """
     time = find_column(table.columns, "time")
+    if time is None:
+        # A column that is named for the hour may hold the whole clock.
+        hours = (
+            at
+            for at, cells in table.items()
+            if spells(at, "hour") and ":" in "".join(sample(cells))
+        )
+        time = next(hours, None)
     if time is not None and _holds_dates(table[time]):
         times = _from_stamps(table, time, dayfirst, decimal)
     elif (date := find_column(table.columns, "date")) is not None:
@@ -51,7 +75,7 @@ def read_times(
         raise no_column(table, "date", f"The {time} is a time of day, not a date. ")
     else:
         times = Times(_read_stamps(table[time], dayfirst), [time])
-    times = _add_half_days(table, times)
+    times = _add_seconds(table, _add_half_days(table, times), decimal)
     account_for_times(table, times, written or {})
     return times
 
@@ -101,7 +125,26 @@ def _from_stamps(
         ):
             dates = days.microseconds // DAY * DAY
             return Times(dates + stamps % DAY, [*days.sources, time], days.precision)
+    else:
+        _compare_with_dates(table, time, stamps, dayfirst)
     return _with_clock_fields(table, Times(stamps, [time]), decimal)
+
+
+def _compare_with_dates(
+    table: pd.DataFrame, time: Hashable, stamps: IntArray, dayfirst: bool | None
+) -> None:
+    """Warn of a date column that differs from the timestamps by more than a zone."""
+    some = slice(None, None, max(len(table) // 20, 1))
+    with contextlib.suppress(ValueError):
+        date = find_column([at for at in table.columns if at != time], "date")
+        if date is None:
+            return
+        dates = _read_stamps(table[date].iloc[some], dayfirst)
+        if np.median(abs(dates // DAY - stamps[some] // DAY)) > 1:
+            warn(
+                f"The times were read from {time!r}, but {date!r} has other dates. "
+                f"Leave one out, as in {how_to_name(table, date, None)}."
+            )
 
 
 def _other_dates(
@@ -142,6 +185,10 @@ def _from_date(
 
 def _from_calendar(table: pd.DataFrame, time: Hashable, decimal: str) -> Times:
     days = read_days(table, decimal)
+    has_no_day = days.precision and not find_fields(table, "day", "day_of_year")
+    if has_no_day and (time is not None or find_fields(table, "hour")):
+        name = "day" if find_fields(table, "month") else "day_of_year"
+        raise no_column(table, name, "A time of day needs a month and a day. ")
     if time is None:
         return add_clock_fields(table, days, decimal)
     texts = np.datetime_as_string(days.microseconds.view("M8[us]"), unit="D")
@@ -168,17 +215,34 @@ def _with_clock(
     decimal: str,
 ) -> Times:
     clocks = [_as_clock(text, time) for text in as_text(table[time])]
+    refuse_cells(
+        np.array([_UNPADDED.fullmatch(clock) is not None for clock in clocks]),
+        table[time],
+        "is a plain number, not a time of day",
+        f"Say what it counts: {how_to_name(table, time, 'hhmmss')}, 'hhmm' or 'hour'.",
+    )
     rows = [_join(date, clock) for date, clock in zip(dates, clocks, strict=True)]
     stamps = read_dates(pd.Series(rows, table.index, object, "time"), dayfirst)
-    sources = [*sources, time]
-    if not (stamps % 60_000_000).any() and (found := find_fields(table, "second")):
-        seconds = np.nan_to_num(read_numbers(table[found["second"]], decimal))
-        outside = (seconds < 0) | (seconds >= 99)
-        refuse_cells(outside, table[found["second"]], "is not on the clock")
-        stamps += np.rint(seconds * 1e6).astype(np.int64)
-        sources.append(found["second"])
     precision = ["second" if clock else "day" for clock in clocks]
-    return Times(stamps, sources, None if all(clocks) else precision)
+    return Times(stamps, [*sources, time], None if all(clocks) else precision)
+
+
+def _add_seconds(table: pd.DataFrame, times: Times, decimal: str) -> Times:
+    """Add the columns of seconds and of their fractions to clocks that stop short."""
+    for name, step, unit, most in _FINE_FIELDS:
+        if (times.microseconds % step).any():
+            continue
+        # SE may be a standard error, and the others are too short to stand alone.
+        labels = [at for at in table.columns if len(spelling(at)) > 2]
+        label = find_column(labels, name)
+        if label is not None and label not in times.sources:
+            values = np.nan_to_num(read_numbers(table[label], decimal))
+            refuse_cells(
+                (values < 0) | (values >= most), table[label], "is not on the clock"
+            )
+            stamps = times.microseconds + np.rint(values * unit).astype(np.int64)
+            times = Times(stamps, [*times.sources, label], times.precision)
+    return times
 
 
 def _as_clock(text: str, label: Hashable) -> str:

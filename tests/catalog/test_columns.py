@@ -53,6 +53,10 @@ either_way = pytest.mark.parametrize("load", [as_file, as_frame])
         dated("date,hrmn,sec", "304,5.5", "1512,45"),
         dated("date,H,M,S", "3,4,5.5", "15,12,45"),
         dated("date,s,m,h", "5.5,4,3", "45,12,15", rest="lat,lon,Mj"),
+        table("time,sec", "2020-02-05 03:04,5.5", "2020-09-17 15:12,45"),
+        table("time,msec", "2020-02-05 03:04:05,500", "2020-09-17 15:12:45,0"),
+        dated("date,hour", "03:04:05.5", "15:12:45"),
+        table("year,month,day,time", "2020,Feb,5,3:04:05.5", "2020,SEP,17,15:12:45"),
         dated("time,hour,minute,second", "3,4,5.5", "15,12,45"),
         dated("date,hr,mn,s,ms", "3,4,5,500", "15,12,45,0"),
         dated("date,hr,min,sec,msec", "3,3,65,500", "15,12,45,0"),
@@ -103,6 +107,12 @@ def test_a_frame_with_typed_dates_and_clocks(clocks):
         (dated("date,time", "10:49.5", "10:50.0"), "decimal minutes"),
         (table("year,day", "2020,36", "2020,261"), "'day': 'day_of_year'"),
         (dated("date,Stunde,Minute", "3,4", "15,12"), "'its name': 'hour'"),
+        (dated("date,time", 304, 1512), "'time': 'hhmmss'.*'hhmm'"),
+        (table("year,hour", "2020,3", "2020,15"), "no day_of_year"),
+        (
+            table("year,tag,time", "2020,36,3:04", "2020,261,5:12"),
+            "'tag': 'day_of_year'",
+        ),
         (table("year,doy", "2021,366", "2020,366"), "not in its year"),
         (table("year,month,day", "1500,2,29", "1510,3,1"), "Julian"),
     ],
@@ -117,6 +127,7 @@ def test_what_cannot_be_read_is_refused_with_its_remedy(load, text, remedy):
     ("text", "remedy"),
     [
         (dated("date,ora,minuti", "3,4", "15,12"), "'ora': 'hour'"),
+        (dated("date,time", "2001-02-05 03:04", "2001-03-06 15:12"), "other dates"),
         (dated("date,xx", "30405", "151245"), "'xx': 'hour'.*'hhmmss'"),
         (dated("date,hour,xx", "3,4", "15,12"), "'xx': 'minute'"),
         (dated("date,hour,min,xx", "3,4,5.5", "15,12,45"), "'xx': 'second'"),
@@ -133,6 +144,12 @@ def test_what_cannot_be_read_is_refused_with_its_remedy(load, text, remedy):
 def test_a_suspect_column_draws_a_warning(load, text, remedy):
     with pytest.warns(CatalogWarning, match=remedy):
         load(text)
+
+
+def test_the_last_field_may_have_a_fraction():
+    expected = utc("2020-02-05 03:30", "2020-09-17 15:12:45")
+    assert list(read(dated("date,hour", 3.5, 15.2125)).time) == expected
+    assert list(read(dated("date,hour,min", "3,30", "15,12.75")).time) == expected
 
 
 def test_each_remedy_works():
@@ -219,6 +236,8 @@ def test_depths_that_no_earthquake_has():
         read(text)
     assert list(read(text, columns={"depth": "depth_m"}).depth) == [4.35, 0.9]
     assert list(read(text, columns={"depth": "depth_km"}).depth) == [4350, 900]
+    with pytest.warns(CatalogWarning, match="unit as 'm'"):
+        read(dated("date,depth,depth_unit", "500,m", "20,m"))
     with pytest.warns(CatalogWarning, match="above any mountain"):
         read(dated("date,depth", -35, -12))
     with pytest.warns(CatalogWarning, match="this small.*depth_m"):
