@@ -101,9 +101,8 @@ def read_days(table: pd.DataFrame, decimal: str) -> Times:
 def add_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
     """Add the hour and what follows it, if the table has an hour."""
     labels = find_fields(table, *CLOCK_FIELDS, *_PER_SECOND)
-    # Mi and SE also stand for a magnitude and a standard error.
-    is_plain = any(spelling(at).startswith(("min", "sec")) for at in labels.values())
-    if "hour" not in labels and not is_plain:
+    # Mi also stands for a magnitude.
+    if "hour" not in labels and not spelling(labels.get("minute")).startswith("min"):
         return days
     clock = {name: at for name, at in labels.items() if name in CLOCK_FIELDS}
     _refuse_gaps(table, clock, CLOCK_FIELDS)

@@ -68,10 +68,10 @@ def _find_ends(content: bytes, layout: Layout) -> IntArray | None:
     """Where each cell ends, as an array (rows, columns)."""
     data, width = np.frombuffer(content, np.uint8), len(layout.header)
     separator, n_lines, blocks = ord(layout.separator), 0, []
-    kind = np.int32 if len(data) < 2**31 else np.int64
+    kind: Any = np.int32 if len(data) < 2**31 else np.int64
     for start in range(0, len(data), 16 * _BLOCK):
         block = data[start : start + 16 * _BLOCK]
-        n_lines += np.count_nonzero(is_newline := block == _NEWLINE)
+        n_lines += int(np.count_nonzero(is_newline := block == _NEWLINE))
         found = np.flatnonzero(is_newline | (block == separator))
         blocks.append((found + start).astype(kind))
     ends = np.concatenate(blocks)

@@ -14,29 +14,20 @@ from skconf.catalog._calendar import Times, add_clock_fields, find_fields, read_
 from skconf.catalog._cells import (
     as_text,
     how_to_name,
-    plain,
-    read_numbers,
     refuse_cells,
     sample,
     warn,
 )
+from skconf.catalog._clocks import add_half_days, add_seconds, with_clock
 from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date, read_dates
 from skconf.catalog._left_out import DUMMY_DAYS, account_for_times, no_column
-from skconf.catalog._names import find_column, spelling, spells
+from skconf.catalog._names import find_column, spells
 
 _NUMBER = re.compile(r"-?\d+([.,]\d*)?(e\+?\d+)?(\s+[\d:.]+)?")
-_UNPADDED = re.compile(r"(\d{1,5}|\d{7,})([.,]\d*)?")
 # What spreadsheets and pandas add to a date that has no time of day.
 _MIDNIGHT = re.compile(
     r"[T ](0?0:00(:00(\.0*)?)?(Z|\+00:00| UTC)?|12:00(:00)? AM)\s*$", re.IGNORECASE
 )
-_HOUR = DAY // 24
-# In microseconds, the step of the times that lack each and its unit; then its limit.
-_FINE_FIELDS = [
-    ("second", 60 * 10**6, 10**6, 99),
-    ("millisecond", 10**6, 1000, 1000),
-    ("microsecond", 10**6, 1, 10**6),
-]
 
 
 def as_utc(microseconds: IntArray) -> pd.DatetimeIndex:
@@ -75,7 +66,7 @@ def read_times(
         raise no_column(table, "date", f"The {time} is a time of day, not a date. ")
     else:
         times = Times(_read_stamps(table[time], dayfirst), [time])
-    times = _add_seconds(table, _add_half_days(table, times), decimal)
+    times = add_seconds(table, add_half_days(table, times), decimal)
     account_for_times(table, times, written or {})
     return times
 
@@ -180,7 +171,7 @@ def _from_date(
         days = Times(_read_stamps(table[date], dayfirst), [date])
         return _with_clock_fields(table, days, decimal)
     dates = as_text(table[date]).str.strip().str.replace(_MIDNIGHT, "", regex=True)
-    return _with_clock(table, dates, [date], time, dayfirst, decimal)
+    return with_clock(table, dates, [date], time, dayfirst, decimal)
 
 
 def _from_calendar(table: pd.DataFrame, time: Hashable, decimal: str) -> Times:
@@ -193,7 +184,7 @@ def _from_calendar(table: pd.DataFrame, time: Hashable, decimal: str) -> Times:
         return add_clock_fields(table, days, decimal)
     texts = np.datetime_as_string(days.microseconds.view("M8[us]"), unit="D")
     dates = pd.Series(texts, index=table.index, dtype=object)
-    times = _with_clock(table, dates, days.sources, time, None, decimal)
+    times = with_clock(table, dates, days.sources, time, None, decimal)
     if days.precision is None:
         return times
     finer = times.precision or ["second"] * len(table)
@@ -204,85 +195,3 @@ def _from_calendar(table: pd.DataFrame, time: Hashable, decimal: str) -> Times:
 def _with_clock_fields(table: pd.DataFrame, days: Times, decimal: str) -> Times:
     has_clock = (days.microseconds % DAY).any()
     return days if has_clock else add_clock_fields(table, days, decimal)
-
-
-def _with_clock(
-    table: pd.DataFrame,
-    dates: pd.Series,
-    sources: list[Hashable],
-    time: Hashable,
-    dayfirst: bool | None,
-    decimal: str,
-) -> Times:
-    clocks = [_as_clock(text, time) for text in as_text(table[time])]
-    refuse_cells(
-        np.array([_UNPADDED.fullmatch(clock) is not None for clock in clocks]),
-        table[time],
-        "is a plain number, not a time of day",
-        f"Say what it counts: {how_to_name(table, time, 'hhmmss')}, 'hhmm' or 'hour'.",
-    )
-    rows = [_join(date, clock) for date, clock in zip(dates, clocks, strict=True)]
-    stamps = read_dates(pd.Series(rows, table.index, object, "time"), dayfirst)
-    precision = ["second" if clock else "day" for clock in clocks]
-    return Times(stamps, [*sources, time], None if all(clocks) else precision)
-
-
-def _add_seconds(table: pd.DataFrame, times: Times, decimal: str) -> Times:
-    """Add the columns of seconds and of their fractions to clocks that stop short."""
-    for name, step, unit, most in _FINE_FIELDS:
-        if (times.microseconds % step).any():
-            continue
-        # SE may be a standard error, and the others are too short to stand alone.
-        labels = [at for at in table.columns if len(spelling(at)) > 2]
-        label = find_column(labels, name)
-        if label is not None and label not in times.sources:
-            values = np.nan_to_num(read_numbers(table[label], decimal))
-            refuse_cells(
-                (values < 0) | (values >= most), table[label], "is not on the clock"
-            )
-            stamps = times.microseconds + np.rint(values * unit).astype(np.int64)
-            times = Times(stamps, [*times.sources, label], times.precision)
-    return times
-
-
-def _as_clock(text: str, label: Hashable) -> str:
-    """A clock, with the colons and the leading zeros that its column's name implies."""
-    text = text.strip().removeprefix("0 days ")
-    if ":" in text or not (packed := re.fullmatch(r"(\d+)([.,]\d*)?", text)):
-        return text
-    digits, fraction = packed.groups("")
-    form = re.search("hhmms*|hrmn|hms", spelling(label))
-    if label == "hhmmssss" and not fraction.strip(".0"):
-        return f"{digits.zfill(8)[:-2]}.{digits.zfill(8)[-2:]}"
-    if form and form[0] in ("hhmm", "hrmn"):
-        return f"{digits.zfill(4)[:-2]}:{digits.zfill(4)[-2:]}{fraction.rstrip('.0')}"
-    return digits.zfill(6) + fraction if form else text
-
-
-def _join(date: str, clock: str) -> str:
-    """A row's date and clock, either of which may be a whole timestamp."""
-    if len(clock) > 13 and looks_like_date(clock):
-        return clock
-    return date if ":" in date else f"{date} {clock}".strip()
-
-
-def _add_half_days(table: pd.DataFrame, times: Times) -> Times:
-    """Apply a column of AM and PM to clocks of twelve hours."""
-    for label, cells in table.items():
-        if cells.dtype.kind != "O" or spells(label, "time"):
-            continue
-        if _half(str(cells.iloc[0])) not in ("am", "pm"):
-            continue
-        halves, hour = as_text(cells).map(_half), times.microseconds % DAY // _HOUR
-        if halves.isin(["am", "pm"]).all() and ((hour >= 1) & (hour <= 12)).all():
-            shift = hour % 12 + 12 * (halves == "pm").to_numpy() - hour
-            return Times(
-                times.microseconds + shift * _HOUR,
-                [*times.sources, label],
-                times.precision,
-            )
-    return times
-
-
-def _half(text: str) -> str:
-    return plain(text).replace(".", "")
