@@ -11,7 +11,7 @@ from skconf.exceptions import SkconfWarning
 from tests.density import laws
 
 # The number of samples at each n.
-SAMPLES = {5: 400, 100: 200, 1_000: 200, 10_000: 60, 100_000: 40}
+SAMPLES = {5: 100, 100: 100, 1_000: 200, 10_000: 50, 100_000: 25}
 # A shape, a law, and a rounding step.
 CASES = {
     "normal": ("log-concave", stats.norm(), 0),

@@ -8,19 +8,24 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf.density._concave_lower import Floors, Peak, Polygon, asinh_grid, lower_bound
+from skconf.density._concave_lower import (
+    Floors,
+    Peak,
+    Polygon,
+    asinh_grid,
+    lower_bound,
+    standardised,
+)
 from skconf.density._concave_upper import (
     Ceilings,
     Rays,
+    UpperBound,
     greatest_density,
     mass_up_to,
-    upper_bound,
 )
 from skconf.density._concavity import CONCAVITIES
 
-_NODES_BY_MASS, _NODES_BY_PLACE, _NODES_BEYOND = 300, 80, 30
-# As a share of the upper bound's peak.
-_OVERSHOOT = 0.005
+_NODES_BY_MASS, _NODES_BY_PLACE, _NODES_BEYOND = 80, 24, 16
 
 
 class Evidence(NamedTuple):
@@ -97,7 +102,9 @@ def concave_band(
     lower, concavity = problem.lower, problem.concavity
     rays = Rays(*np.array([[0.0], [np.inf], [np.inf], [np.inf]]))
     if len(lower.x):
-        rays = _refined_rays(problem, n)
+        search = UpperBound(lower, problem.ceilings, problem.peak, concavity)
+        # Far below the band's own width, which falls no faster than 1 / sqrt(n).
+        rays = search.refine(search.solve(_nodes(problem, n), tolerance=0.02 / n**0.5))
     modes = problem.centre + problem.spread * _reach(rays, problem.summit)
     first, last = np.clip(modes, min(peak), max(peak))
     if peak.falls_from <= peak.rises_until:
@@ -114,10 +121,21 @@ def concave_band(
     )
 
 
+def shifted(band: ConcaveBand, shift: float) -> ConcaveBand:
+    """The band for the same evidence, moved along an endless support."""
+    first, last = band["modes"]
+    moved = band.copy()
+    moved["centre"], moved["modes"] = (
+        band["centre"] + shift,
+        (first + shift, last + shift),
+    )
+    return moved
+
+
 def evaluate_band(band: ConcaveBand, x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The bounds on the density itself."""
     density = CONCAVITIES[band["shape"]].density
-    u = (x - band["centre"]) / band["spread"]
+    u = standardised(x, band["centre"], band["spread"])
     lower = density(Polygon(*band["corners"]).at(u))
     upper = np.minimum(density(Rays(*band["rays"]).at(u)), band["greatest"])
     # Far in a tail the bound underflows, but the density is not known to be 0.
@@ -162,39 +180,16 @@ def _tightest(
     return places, start[kept], end[kept], limits[kept]
 
 
-def _refined_rays(problem: _Standardised, n: int) -> Rays:
-    """The upper bound, with more nodes wherever the rays overshoot it visibly."""
-
-    def solve(nodes: FloatArray) -> Rays:
-        # Far below the band's own width, which falls no faster than 1 / sqrt(n).
-        tolerance = 0.02 / n**0.5
-        known = problem.lower, problem.ceilings, problem.peak, problem.concavity
-        return upper_bound(*known, nodes, tolerance)
-
-    rays, density = solve(_nodes(problem, n)), problem.concavity.density
-    for _ in range(2):
-        heights, widths = density(rays.level), np.diff(rays.x)
-        between = density(rays.at(rays.x[:-1] + widths / 2))
-        allowed = (heights[:-1] + heights[1:]) / 2 + _OVERSHOOT * heights.max()
-        cells = np.flatnonzero(between > allowed)
-        if len(cells) == 0:
-            break
-        nodes = rays.x[cells, None] + widths[cells, None] * [0.25, 0.5, 0.75]
-        both = np.hstack([rays, solve(nodes.ravel())])
-        rays = Rays(*both[:, np.argsort(both[0])])
-    return rays
-
-
 def _nodes(problem: _Standardised, n: int) -> FloatArray:
-    """Where the upper bound is solved: by mass, by place, and into both tails."""
+    """Where the upper bound is first solved: by mass, by place, and into both tails."""
     lower = problem.lower
     first, last = lower.x[[0, -1]]
-    grid = asinh_grid(first, last, 10 * _NODES_BY_PLACE + 1)
+    grid = asinh_grid(first, last, 50 * _NODES_BY_PLACE + 1)
     masses = mass_up_to(lower, grid, problem.concavity)
     by_mass = np.interp(np.linspace(0, masses[-1], _NODES_BY_MASS), masses, grid)
     beyond = max(last - first, 1) * np.geomspace(0.3 / n, 30, _NODES_BEYOND)
     nodes = np.r_[
-        grid[10:-1:10], by_mass[1:-1], first - beyond, last + beyond, problem.peak
+        grid[50:-1:50], by_mass[1:-1], first - beyond, last + beyond, problem.peak
     ]
     nodes = np.unique(np.clip(nodes, *problem.support))
     return nodes[np.isfinite(nodes)]

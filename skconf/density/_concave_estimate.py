@@ -10,10 +10,10 @@ known mode, and its mass is 1.
 from typing import NamedTuple, TypedDict
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg import lapack
 
 from skconf._typing import FloatArray, IntArray
-from skconf.density._concave_lower import Peak, Polygon, asinh_grid
+from skconf.density._concave_lower import Peak, Polygon, asinh_grid, standardised
 from skconf.density._concavity import CONCAVITIES, Concavity
 
 # Past this many distinct values, only about as many may be bends.
@@ -75,9 +75,8 @@ def concave_estimate(
 
 
 def evaluate_estimate(estimate: ConcaveEstimate, x: FloatArray) -> FloatArray:
-    level = Polygon(*estimate["corners"]).at(
-        (x - estimate["centre"]) / estimate["spread"]
-    )
+    u = standardised(x, estimate["centre"], estimate["spread"])
+    level = Polygon(*estimate["corners"]).at(u)
     return CONCAVITIES[estimate["shape"]].density(level) / estimate["spread"]
 
 
@@ -250,5 +249,7 @@ def _newton_step(
         diagonal[flat] += 2 * beside[flat]
         beside = np.delete(beside, flat)
     # A cell whose density underflows must not make the system singular.
-    bands = np.array([np.r_[0, beside], diagonal + 1e-200, np.r_[beside, 0]])
-    return solve_banded((1, 1), bands, gradient, check_finite=False)[variable]
+    diagonal = diagonal + 1e-200
+    if len(diagonal) == 1:
+        return (gradient / diagonal)[variable]
+    return lapack.dgtsv(beside, diagonal, beside, gradient)[3][variable]

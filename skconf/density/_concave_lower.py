@@ -50,6 +50,12 @@ class Floors(NamedTuple):
     mean: FloatArray
 
 
+def standardised(x: FloatArray, centre: float, spread: float) -> FloatArray:
+    """Queries in units of the spread. However far out, they stay finite."""
+    with np.errstate(over="ignore"):
+        return np.clip((x - centre) / spread, -1e300, 1e300)
+
+
 def asinh_grid(first: float, last: float, size: int) -> FloatArray:
     """Even near 0 and geometric far from it, so that long tails get their share."""
     return np.sinh(np.linspace(np.arcsinh(first), np.arcsinh(last), size))

@@ -15,6 +15,10 @@ from skconf.density._concavity import Concavity
 
 # The search runs over the asinh of the log density: from exp(-10^9) to exp(100).
 _SEARCH_RANGE = (-21.5, 5.3)
+# A node between two others starts from a close bracket, and needs few steps.
+_STEPS_BETWEEN = 6
+# As a share of the upper bound's peak.
+_OVERSHOOT = 0.005
 
 
 class Ceilings(NamedTuple):
@@ -65,36 +69,77 @@ def mass_up_to(lower: Polygon, x: FloatArray, concavity: Concavity) -> FloatArra
     return np.r_[0, np.cumsum(cells)][corner] + rest
 
 
-def upper_bound(
-    lower: Polygon,
-    ceilings: Ceilings,
-    peak: Peak,
-    concavity: Concavity,
-    nodes: FloatArray,
-    tolerance: float,
-) -> Rays:
-    """Bisect for a level that is ruled out at each node, and extend it both ways."""
-    n_steps = math.ceil(math.log2(np.ptp(_SEARCH_RANGE) / tolerance))
-    at_a_time = max(BLOCK // max(len(ceilings.places), len(lower.x)), 32)
-    levels = []
-    for x in np.array_split(nodes, 1 + len(nodes) // at_a_time):
-        tents = _Tents(lower, ceilings.places, peak, concavity, x)
-        allowed, tried = np.full((2, len(x)), np.array(_SEARCH_RANGE)[:, None])
-        least, excluded = lower.at(x), np.full(len(x), np.inf)
-        for _ in range(n_steps):
-            middle = (allowed + tried) / 2
-            level = np.maximum(concavity.level(np.sinh(middle)), least)
-            broken = ceilings.are_broken(tents.cdf(level))
-            excluded[broken], tried[broken] = level[broken], middle[broken]
-            allowed[~broken] = middle[~broken]
-        levels.append(excluded)
-    level = np.concatenate(levels)
+class UpperBound(NamedTuple):
+    """The search for levels that are ruled out."""
 
-    # Chords only grow less steep, so none passes above the one from the lower bound.
-    rightward, leftward = (_Side(lower, nodes, s).least_rise(level) for s in (1, -1))
-    np.minimum(rightward, 0, out=rightward, where=nodes >= peak.falls_from)
-    np.minimum(leftward, 0, out=leftward, where=nodes <= peak.rises_until)
-    return Rays(nodes, level, leftward, rightward)
+    lower: Polygon
+    ceilings: Ceilings
+    peak: Peak
+    concavity: Concavity
+
+    def solve(self, nodes: FloatArray, tolerance: float) -> Rays:
+        """The bound from `nodes` alone, to within `tolerance` in the log density."""
+        n_steps = math.ceil(math.log2(np.ptp(_SEARCH_RANGE) / tolerance))
+        brackets = np.full((2, len(nodes)), np.array(_SEARCH_RANGE)[:, None])
+        return self._extend(nodes, self._bisect(nodes, brackets, n_steps))
+
+    def refine(self, rays: Rays) -> Rays:
+        """Quarter every cell, and then those in which the rays visibly overshoot."""
+        cells, density = np.arange(len(rays.x) - 1), self.concavity.density
+        for _ in range(3):
+            widths = np.diff(rays.x)[cells, None]
+            nodes = (rays.x[cells, None] + widths * [0.25, 0.5, 0.75]).ravel()
+            both = np.hstack([rays, self._solve_between(rays, nodes)])
+            rays = Rays(*both[:, np.argsort(both[0])])
+            heights = density(rays.level)
+            allowed = (heights[:-1] + heights[1:]) / 2 + _OVERSHOOT * heights.max()
+            between = density(rays.at((rays.x[:-1] + rays.x[1:]) / 2))
+            cells = np.flatnonzero(between > allowed)
+            if len(cells) == 0:
+                break
+        return rays
+
+    def _solve_between(self, rays: Rays, nodes: FloatArray) -> Rays:
+        """Search around the nearest nodes' chord, as far as their rays are off it."""
+        known = rays.at(nodes)
+        at_rays, at_known = (
+            np.arcsinh(self.concavity.log_density(level)).clip(*_SEARCH_RANGE)
+            for level in (rays.level, known)
+        )
+        guess = np.minimum(np.interp(nodes, rays.x, at_rays), at_known)
+        reach = np.minimum(at_known - guess, 1)
+        brackets = np.clip([guess - reach, guess + reach], *_SEARCH_RANGE)
+        found = self._bisect(nodes, brackets, _STEPS_BETWEEN)
+        return self._extend(nodes, np.minimum(found, known))
+
+    def _bisect(
+        self, nodes: FloatArray, brackets: FloatArray, n_steps: int
+    ) -> FloatArray:
+        """The lowest level tried and ruled out. A poor bracket only costs width."""
+        lower, ceilings, peak, concavity = self
+        at_a_time = max(BLOCK // max(len(ceilings.places), len(lower.x)), 32)
+        levels = []
+        for block in np.array_split(np.arange(len(nodes)), 1 + len(nodes) // at_a_time):
+            x, (low, high) = nodes[block], brackets[:, block]
+            tents = _Tents(lower, ceilings.places, peak, concavity, x)
+            least, excluded = lower.at(x), np.full(len(x), np.inf)
+            for _ in range(n_steps):
+                middle = (low + high) / 2
+                level = np.maximum(concavity.level(np.sinh(middle)), least)
+                broken = ceilings.are_broken(tents.cdf(level))
+                excluded[broken], high[broken] = level[broken], middle[broken]
+                low[~broken] = middle[~broken]
+            levels.append(excluded)
+        return np.concatenate(levels)
+
+    def _extend(self, x: FloatArray, level: FloatArray) -> Rays:
+        """Chords only grow less steep, so none tops the one from the lower bound."""
+        rightward, leftward = (
+            _Side(self.lower, x, s).least_rise(level) for s in (1, -1)
+        )
+        np.minimum(rightward, 0, out=rightward, where=x >= self.peak.falls_from)
+        np.minimum(leftward, 0, out=leftward, where=x <= self.peak.rises_until)
+        return Rays(x, level, leftward, rightward)
 
 
 def greatest_density(lower: Polygon, concavity: Concavity) -> float:
@@ -168,8 +213,9 @@ class _Tents:
         # Beyond the corners that it touches, a tent is the polygon itself.
         before = np.where(left < 0, 0, self._to_corners[left])
         cdf = self._to_places - self._to_places.clip(before, self._to_corners[right])
-        on_ridge = self._places.clip(first, last)
-        cdf += (on_ridge - first) * self._concavity.density(level)
+        on_ridge = self._places.clip(first, last) if self._has_ridge else first
+        if self._has_ridge:
+            cdf += (on_ridge - first) * self._concavity.density(level)
 
         start = np.where(left < 0, first, lower.x[left])
         end = np.where(right < 0, last, lower.x[right])

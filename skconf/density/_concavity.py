@@ -27,6 +27,10 @@ class Concavity(ABC):
         """The level of a density, from its logarithm."""
 
     @abstractmethod
+    def log_density(self, level: FloatArray) -> FloatArray:
+        """The inverse of `level`."""
+
+    @abstractmethod
     def mean(self, one_end: FloatArray, other_end: FloatArray) -> FloatArray:
         """The mean density on a cell, from the finite levels at its ends."""
 
@@ -50,6 +54,9 @@ class _Logarithm(Concavity):
 
     def level(self, log_density: FloatArray) -> FloatArray:
         return log_density
+
+    def log_density(self, level: FloatArray) -> FloatArray:
+        return level
 
     def mean(self, one_end: FloatArray, other_end: FloatArray) -> FloatArray:
         drop = np.abs(one_end - other_end)
@@ -79,6 +86,9 @@ class _InverseRoot(Concavity):
 
     def level(self, log_density: FloatArray) -> FloatArray:
         return -np.exp(-np.maximum(log_density, -400) / 2)
+
+    def log_density(self, level: FloatArray) -> FloatArray:
+        return -2 * np.log(np.maximum(-level, 1e-300))
 
     def mean(self, one_end: FloatArray, other_end: FloatArray) -> FloatArray:
         return 1 / (one_end * other_end)

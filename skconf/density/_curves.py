@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from skconf._typing import FloatArray
+from skconf._recording import Cells
+from skconf._typing import FloatArray, IntArray
 from skconf.density import _concave_band
 from skconf.density._arguments import Sample
 from skconf.density._concave_band import ConcaveBand, Evidence
@@ -81,12 +82,18 @@ class ConcaveCurves(NamedTuple):
     @classmethod
     def fit(cls, sample: Sample, readings: Readings) -> tuple[Self, FloatArray]:
         peak, shape = _peak(sample.assumptions), sample.shape
+        cells = sample.recording.readings
+        # With no place known, the ways of rounding to a grid only move the band.
+        are_shifts = np.isinf(peak).all() and _are_equally_wide(cells)
         candidates = [
             _concave_band.concave_band(_evidence(*reading), peak, shape, sample.data.n)
-            for reading in readings
+            for reading in (readings[:1] if are_shifts else readings)
             if _can_be_unimodal(*reading)
         ]
         bands = [band for band in candidates if band is not None]
+        if bands and are_shifts:
+            shifts = (float(cell.above - cells[0].above) for cell in cells)
+            bands = [_concave_band.shifted(bands[0], shift) for shift in shifts]
         ends = np.array([band["modes"] for band in bands])
         modes = np.array([[ends.min(), ends.max()]]) if bands else np.empty((0, 2))
         return cls(bands, concave_estimate(*_centres(sample), peak, shape)), modes
@@ -126,6 +133,13 @@ def _can_be_unimodal(problem: Problem, intervals: Intervals) -> bool:
     return is_feasible(problem, intervals, solver="auto", is_spacings=False)
 
 
+def _are_equally_wide(readings: list[Cells]) -> bool:
+    if len(readings) == 1 or any(np.ndim(cells.below) for cells in readings):
+        return False
+    widths = np.sum(readings, axis=1)
+    return bool(np.ptp(widths) <= 1e-12 * widths[0])
+
+
 def _evidence(problem: Problem, intervals: Intervals) -> Evidence:
     return Evidence(problem.early, problem.late, *intervals[:4])
 
@@ -135,7 +149,7 @@ def _peak(assumptions: Assumptions) -> Peak:
     return Peak(high, low) if assumptions.flat_top else Peak(low, high)
 
 
-def _centres(sample: Sample) -> tuple[FloatArray, Any]:
+def _centres(sample: Sample) -> tuple[FloatArray, IntArray]:
     """The values and their counts; those rounded down or up, moved half a step."""
     (values, counts), cells = sample.data, sample.recording.readings[0]
     if len(values) == 1:

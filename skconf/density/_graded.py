@@ -50,6 +50,8 @@ def _pairs(last: int) -> IntArray:
 class Graded(SimulatedRegion):
     """The multiscale statistic, on far fewer intervals."""
 
+    _affordable_work = 15_000_000
+
     def __init__(self, name: str, n: int) -> None:
         self._name, self.n = name, n
         self.ranks = graded_ranks(n, POWERS[name])

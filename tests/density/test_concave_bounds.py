@@ -12,7 +12,7 @@ from skconf.density._concave_band import (
     is_feasible,
 )
 from skconf.density._concave_lower import Floors, Peak, lower_bound
-from skconf.density._concave_upper import Ceilings, upper_bound
+from skconf.density._concave_upper import Ceilings, UpperBound
 from skconf.density._concavity import CONCAVITIES
 from tests.density import naive_concave as naive
 
@@ -95,7 +95,7 @@ def test_upper_bound_is_where_the_literal_tent_breaks_a_ceiling(shape, mode):
     most = np.minimum(1.2 * (cdf[end] - cdf[start]) + 0.01, 1)
     nodes = np.array([-2.3, -1.1, -0.5, 0.2, 0.9, 1.7])
     ceilings = Ceilings(knots, start, end, most)
-    rays = upper_bound(polygon, ceilings, peak, CONCAVITIES[shape], nodes, 1e-6)
+    rays = UpperBound(polygon, ceilings, peak, CONCAVITIES[shape]).solve(nodes, 1e-6)
     for x, level in zip(nodes, rays.level, strict=True):
         ridge = [x] if mode is None else [x, mode]
         limits = np.c_[knots[start], knots[end], most]

@@ -154,6 +154,16 @@ def test_results_follow_units_and_origin(shape, step, scale, origin):
     assert_allclose(scale * moved.predict(at), base.predict(x), 1e-4)
 
 
+def test_the_default_band_unites_the_three_ways_of_rounding():
+    X, x = NORMAL.round(1), np.linspace(-4, 4, 99)
+    each = [Band("log-concave", rounding=how).fit(X) for how in laws.ROUNDERS]
+    lower, upper = np.moveaxis([band.predict_bounds(x) for band in each], 1, 0)
+    band = Band("log-concave").fit(X)
+    assert_allclose(band.predict_bounds(x), [lower.min(0), upper.max(0)], 1e-6)
+    modes = np.array([band.mode_interval_ for band in each])
+    assert_allclose(band.mode_interval_, [modes.min(), modes.max()])
+
+
 def test_naming_the_rounding_centres_the_estimate():
     down = Band("log-concave", rounding="down").fit(np.floor(4 * NORMAL))
     centred = Band("log-concave").fit(np.floor(4 * NORMAL) + 0.5)
