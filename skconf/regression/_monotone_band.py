@@ -30,8 +30,8 @@ class MonotoneMedianBand(BaseMedianBand):
     method : {"intervals", "sign-test"}, default="intervals"
         The test that the band inverts. "intervals" takes exact binomial tails in a
         sparse family of intervals of x. "sign-test" is that of
-        :class:`ConvexMedianBand`, after Dümbgen and Johns. It is mostly wider, and far
-        slower on large samples.
+        :class:`ConvexMedianBand`, after Dümbgen and Johns. It is a little wider at the
+        median, and far slower on large samples.
     confidence_level : float, default=0.95
         The probability that the band holds the whole curve.
     n_simulations : int, optional
