@@ -2,7 +2,7 @@
 
 A stream's whole periods are the population. Some are drawn with replacement, or taken
 in a row, and the set should hold the population's best cell. Pass "streams",
-"simulated" or "single" to run one part.
+"simulated", "single" or "kernel" to run one part.
 """
 
 import sys
@@ -74,7 +74,7 @@ def summary(upper, best):
     return f"{np.mean(upper[:, best] == 1):.2f} / {np.sum(upper == 1, 1).mean():.1f}"
 
 
-def stream_rows(runs=300):
+def stream_rows(runs=200):
     for name, times in load_streams():
         for cell in CELLS if times.dt.hour.any() else ["weekday"]:
             population = whole_periods(times, cell)
@@ -115,7 +115,7 @@ LAWS = {
 }
 
 
-def simulated_rows(runs=300):
+def simulated_rows(runs=200):
     """A flat rate in 24 cells: the share kept is the coverage of each."""
     for name, draw in LAWS.items():
         row = {"counts": name}
@@ -158,12 +158,29 @@ def single_rows(runs=200):
         yield row
 
 
+def kernel_rows(runs=100):
+    """Flat rates, with a cross-validated bandwidth."""
+    for name in ("negative binomial, 50 to a cell", "bursts of 10, one to a cell"):
+        row = {"counts": name}
+        for title, shape in {"1 period": (1, 360), "14 periods": (14, 24)}.items():
+            rng = np.random.default_rng(0)
+            tables = [LAWS[name](rng, shape) for _ in range(runs)]
+            options = {"method": "kernel", "n_bins": 12, "n_simulations": 500}
+            paper, default = (
+                np.mean([bounds(t, calibration=rule, **options) == 1 for t in tables])
+                for rule in ("simulated", "auto")
+            )
+            row[title] = f"{paper:.2f}, {default:.2f}"
+        yield row
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", SkconfWarning)
     parts = {
         "streams": ("Coverage of the best cell / cells kept", stream_rows),
         "simulated": ('Coverage of a flat rate: "exact", default', simulated_rows),
         "single": ('Coverage in one shuffled year: "exact", default', single_rows),
+        "kernel": ('Coverage by the kernel: "simulated", default', kernel_rows),
     }
     for part in sys.argv[1:] or parts:
         title, rows = parts[part]

@@ -107,7 +107,11 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         samples and keeps more.
     resolution : float, timedelta or "auto", default="auto"
         The step that the times were rounded down to, or 0. Cells hold whole steps.
-        "auto" looks for a grid when a tenth or more of the times are tied.
+        "auto" looks for a grid when a tenth or more of the times are tied, and needs
+        five distinct values unless they are whole numbers. The last step of a stretch
+        counts as watched if its end is left open, or several events lie on it. Other
+        numbers than whole ones may have been rounded to the nearest step, so a
+        partition then allows for the first and last steps being half full.
     confidence_level : float, default=0.95
         The probability that the set holds a peak.
     n_simulations : int, default=2000
@@ -374,7 +378,8 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         Unshuffled folds of sorted times are blocks of time, which the fit mistakes
         for a lull. Such a block is put back among the fitted events, and its events
         are held out one at a time. The mean over the folds is then leave-one-out
-        cross-validation.
+        cross-validation, which judges the smoothing and is no forecast. A block of
+        over a period, before or after the time watched, is scored as a forecast.
 
         Parameters
         ----------
