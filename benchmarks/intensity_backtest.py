@@ -139,8 +139,9 @@ def single_rows(runs=200):
             continue
         row = {"stream": name}
         for title, period in {"months": "year", "no period": None}.items():
-            shares, rng = [], np.random.default_rng(0)
+            shares = []
             for calibration in ("exact", "auto"):
+                rng = np.random.default_rng(0)
                 model = ArgmaxIntensitySet(
                     period=period,
                     time_range=("2017-01-01", "2018-01-01"),

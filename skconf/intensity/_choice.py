@@ -9,6 +9,9 @@ from skconf.intensity._margins import Simulation
 from skconf.intensity._sets import Rule
 from skconf.intensity._table import Table
 
+# Below this, the skewness of the counts costs the kernel's simulation more coverage.
+_FEW_EVENTS = 100
+
 
 def choose_rule(
     options: Any, table: Table, spread: Dispersion
@@ -34,7 +37,7 @@ def choose_rule(
     if is_kernel and options.simultaneous and is_tuned:
         level = 1 - (1 - level) / 4
     elif is_kernel and name in ("auto", "replicates"):
-        level = 1 - (1 - level) / 2
+        level = 1 - (1 - level) / (4 if table.totals.sum() < _FEW_EVENTS else 2)
     if name == "auto":
         is_possible = table.n_replicates >= 2 and not options.fixed_size
         name = "replicates" if is_possible else for_poisson
