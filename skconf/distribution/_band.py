@@ -23,6 +23,7 @@ from skconf._validation import (
     as_law,
     as_numbers,
     from_axis,
+    precision_of,
     read_axis,
     read_weights,
     refuse,
@@ -173,6 +174,10 @@ class DistributionBand(BaseBoundEstimator):
         self.resolution_, self.guarantee_ = 0.0, "finite-sample"
         if (step := read_step(self.resolution, self._axis_)) != 0:
             self._allow_for_rounding(sample, step)
+        # A float32 stands for all that rounds to it: its 0.1 is no more than 0.1.
+        precision = precision_of(X)
+        is_short = precision > np.finfo(float).eps and not self.resolution_
+        self._blur_ = precision / 2 if is_short else 0.0
         self.n_samples_ = n = sample.n
         level = float(self.confidence_level)
         self.critical_value_ = critical_value(n, level, **simulation_options(self))
@@ -406,6 +411,14 @@ class DistributionBand(BaseBoundEstimator):
         bounds = self._quantile_bounds(q)._asdict()
         return bounds | {"x": x, "estimate": estimate, "law": x}
 
+    def _read_queries(self, X: Data) -> FloatArray:
+        x = super()._read_queries(X)
+        if not self._blur_:
+            return x
+        values = self._recorded_[0]
+        after = values[np.minimum(np.searchsorted(values, x), len(values) - 1)]
+        return np.where(abs(after - x) < self._blur_ * abs(after), after, x)
+
     def _bounds(self, x: FloatArray) -> Bounds:
         n, critical = self.n_samples_, self.critical_value_
         return Bounds(
@@ -423,9 +436,13 @@ class DistributionBand(BaseBoundEstimator):
     def _holds(self, law: Any, least: Steps, greatest: Steps) -> bool:
         """Check each bound where it is tightest: at its steps, or just before them."""
         n, axis = self.n_samples_, self._axis_
+        first, last = (
+            values * (1 + side * self._blur_ * np.sign(values))
+            for values, side in ((least[0], -1), (greatest[0], 1))
+        )
         for x, ranks, side in (
-            (greatest[0], greatest[1][1:], -1),
-            (just_before(least[0], axis), least[1][:-1] + 1, 1),
+            (last, greatest[1][1:], -1),
+            (just_before(first, axis), least[1][:-1] + 1, 1),
         ):
             if side in beyond(ranks, n, self.critical_value_, cdf_at(law, x, axis)):
                 return False

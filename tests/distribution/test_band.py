@@ -134,6 +134,21 @@ def test_rounding_moves_the_quantile_bounds_outwards():
         )
 
 
+def test_rounding_moves_the_band_outwards():
+    x, at = np.random.default_rng(0).normal(170, 9, 500).round(), np.arange(150.3, 190)
+    recorded, band = DistributionBand().fit(x), DistributionBand(resolution=1).fit(x)
+    lower, upper = band.predict_bounds(at)
+    assert_array_equal(lower, recorded.predict_bounds(at - 1).lower)
+    assert_array_equal(upper, recorded.predict_bounds(at + 1).upper)
+
+
+def test_quantiles_of_durations_round_outwards_to_whole_ticks():
+    x = pd.to_timedelta([4] * 50, unit="us")
+    band = DistributionBand(resolution="1400ns").fit(x)
+    lower, upper = band.quantile_bounds([0.5])
+    assert lower[0] <= pd.Timedelta(2600) and pd.Timedelta(5400) <= upper[0]
+
+
 def test_guessed_heaps_are_named():
     x = np.random.default_rng(0).normal(75, 5, 1000)
     x = np.append(x[:300].round(-1), x[300:].round())
@@ -180,3 +195,15 @@ def test_summary_says_what_is_bounded():
     lower, upper = DistributionBand().fit(x).quantile_bounds(0.5)
     assert f"median is from {lower[0]:g} to {upper[0]:g};" in summary["Finding"]
     assert "steps of 1" in DistributionBand(resolution=1).fit(x).summary()
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32])
+@pytest.mark.parametrize("atom", [0.1, 0.7, -0.1, -0.7])
+def test_an_atom_in_short_floats_is_found_by_its_decimal(dtype, atom):
+    x = np.r_[np.full(500, atom), np.linspace(-0.99, 0.99, 500)].astype(dtype)
+    band, share = DistributionBand().fit(x), np.mean(x <= x[0])
+    for query in ([atom], x[:1], x[:1].tolist(), x):
+        lower, upper = band.predict_bounds(query)
+        assert lower[0] < band.predict(query)[0] == share < upper[0]
+    assert band.predict([np.nextafter(x[0], dtype(-1)).item()]) < share - 0.49
+    assert band.contains(lambda v: (v >= atom) / 2 + stats.uniform(-1, 2).cdf(v) / 2)

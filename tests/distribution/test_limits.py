@@ -7,6 +7,7 @@ from scipy import stats
 
 from skconf import DistributionBand
 from skconf._calibration import clear_cache
+from skconf.distribution import _critical
 from skconf.distribution._critical import (
     MAX_EXACT,
     coverage,
@@ -38,6 +39,13 @@ def test_skipping_ranks_draws_the_law_of_all_ranks():
 def test_simulated_value_holds_the_level_by_the_exact_recursion():
     n = MAX_EXACT + 1
     assert 0.95 <= coverage(n, critical_value(n, 0.95, 20_000, seed=0)) <= 0.958
+
+
+def test_simulated_value_pays_for_its_draws_and_for_the_skipped_ranks(monkeypatch):
+    draws = np.arange(200_000.0)
+    monkeypatch.setattr(_critical, "simulate", lambda *args, **options: draws)
+    rank = critical_value(MAX_EXACT + 1, 0.95, len(draws)) + 1
+    assert stats.beta(rank, len(draws) + 1 - rank).sf(0.95005) >= 0.99
 
 
 def test_simulation_depends_on_the_seed_and_not_on_the_workers():
