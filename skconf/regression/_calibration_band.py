@@ -213,7 +213,8 @@ class CalibrationBand(BaseProbabilityBand):
 
     def _describe(self) -> tuple[str, str]:
         verdict = "rejected" if self.reject_ else "not rejected, which is no proof"
-        findings = [f"P = {self.pvalue_:.3g}: calibration is {verdict}"]
+        pvalue = f"= {self.pvalue_:.3g}" if self.pvalue_ > 1e-300 else "< 1e-300"
+        findings = [f"P {pvalue}: calibration is {verdict}"]
         assumed, finding = super()._describe()
         if self.is_empty_:
             findings.append(finding)

@@ -9,6 +9,10 @@ from skconf._typing import BoolArray, Data, IntArray
 from skconf._validation import check_same_length, one_dimensional, refuse
 
 _SHOWN = 5
+_TABLES = (
+    "For counts or shares of trials, pass a row for the ones and one for the zeros, "
+    "with their counts as sample_weight."
+)
 
 
 def read_outcomes(
@@ -39,8 +43,7 @@ def _refuse_measurements(values: Any, codes: IntArray, labels: Any, name: str) -
         values,
         name,
         "of a continuous kind, not class labels",
-        "Pass the scores or x first and the outcomes second. For shares of trials, "
-        "pass a row for the ones and one for the zeros, with counts as sample_weight.",
+        f"Pass the scores or x first and the outcomes second. {_TABLES}",
     )
 
 
@@ -50,9 +53,9 @@ def _positive_class(classes: list[Any], pos_label: Any, name: str) -> Any:
     if pos_label is None:
         if set(classes) <= {0, 1} or set(classes) <= {-1, 1}:
             return 1
-        rest = ", to be taken against the rest" if len(classes) > 2 else ""
+        rest = f", to be taken against the rest. {_TABLES}" if len(classes) > 2 else "."
         raise ValueError(
-            f"{found}. Name the one whose probability is bounded as pos_label{rest}."
+            f"{found}. Name the one whose probability is bounded as pos_label{rest}"
         )
     # A rare event may not have happened, but then one label of its kind is all we see.
     is_unseen = len(classes) == 1 and (
