@@ -66,6 +66,10 @@ def read_days(table: pd.DataFrame, decimal: str) -> Times:
     labels = find_fields(table, *DATE_FIELDS)
     if len(labels) < 3 and (ordinal := find_fields(table, "day_of_year")):
         labels = {"year": labels["year"]} | ordinal
+    elif len(labels) == 1:
+        # Of "year" and "decimal year", the second says more.
+        others = [at for at in table.columns if spelling(at).startswith("dec")]
+        labels = {"year": find_column(others, "year") or labels["year"]}
     else:
         _refuse_gaps(table, labels, DATE_FIELDS)
     fields = {

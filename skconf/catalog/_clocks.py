@@ -13,6 +13,7 @@ from skconf.catalog._cells import (
     parse_numbers,
     plain,
     refuse_cells,
+    sample,
 )
 from skconf.catalog._dates import DAY, looks_like_date, read_dates
 from skconf.catalog._names import find_column, spelling, spells
@@ -93,11 +94,14 @@ def add_half_days(table: pd.DataFrame, times: Times) -> Times:
     for label, cells in table.items():
         if cells.dtype.kind != "O" or spells(label, "time"):
             continue
-        if _half(str(cells.iloc[0])) not in ("am", "pm"):
+        if not set() < set(map(_half, sample(cells))) <= {"am", "pm"}:
             continue
-        halves, hour = as_text(cells).map(_half), times.microseconds % DAY // _HOUR
-        if halves.isin(["am", "pm"]).all() and ((hour >= 1) & (hour <= 12)).all():
+        halves, clock = as_text(cells).map(_half), times.microseconds % DAY
+        hour, is_marked = clock // _HOUR, halves.isin(["am", "pm"]).to_numpy()
+        if (hour[is_marked] <= 12).all():
             shift = hour % 12 + 12 * (halves == "pm").to_numpy() - hour
+            # A date alone has no clock to move.
+            shift *= is_marked & (clock > 0)
             return Times(
                 times.microseconds + shift * _HOUR,
                 [*times.sources, label],

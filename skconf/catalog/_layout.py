@@ -139,6 +139,8 @@ def _with_header(lines: list[str], renames: Renames) -> Layout | None:
         else:
             if cells[0] in ("#", "%") and separator == " ":
                 cells = cells[1:]
+            if separator == " " and cells[-2:] == ["Event", "ID"]:  # NCEDC's listing
+                cells = [*cells[:-2], "Event ID"]
             layout = _as_known(
                 Layout(index + 1, separator, cells, "table", lines[index])
             )

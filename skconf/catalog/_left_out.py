@@ -11,8 +11,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from skconf.catalog._cells import how_to_name, parse_number, sample, shown, warn
-from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date
+from skconf.catalog._cells import (
+    as_text,
+    how_to_name,
+    parse_number,
+    sample,
+    shown,
+    warn,
+)
+from skconf.catalog._dates import DAY, looks_like_clock, looks_like_date, read_dates
 from skconf.catalog._names import fields_in_runs, spelling, spells
 
 if TYPE_CHECKING:
@@ -33,14 +40,20 @@ _HINTS = {
     "latitude": "lat|breite|enlem|lintang|широта|^y$",
     "longitude": "lon|länge|boylam|bujur|долгота|^x$",
     "depth": "dep|dpth|prof|tiefe|derinlik|kedalaman|глубина|深|^(h|z)(km|m)?$|^km$"
-    "|^elev",
-    "magnitude": "mag|stärke|büyüklük|магнитуда|^m(?![imo])[a-z]{0,3}$",
+    "|^elev|^alt|^cd$|^hypoz",
+    "magnitude": "mag|stärke|büyüklük|магнитуда|^m(?![imo])[a-z]{0,3}$|^m(w|pref)",
 }
-# These describe a value, and are not one.
-_ABOUT = re.compile(
-    "err|unc|sig|std|prec|zone|fix|flag|qual|type|source|auth|diff|delta|elapsed|since"
-    "|updat|creat|modif|load|week|phase|rms|gap|count|int|mmi|weight|cluster|label"
-    "|id$|^id|^n|^q$|^io$"
+# A date or a clock under such a name is not when the event happened.
+_OTHER_TIME = (
+    "err(?!e)|uncert|diff|delta|elapsed|since|duration|offset|zone$|^tz$"
+    "|updat|creat|modif|load"
+)
+# These describe a value, and are not one. Short ones are tied to an end of the name,
+# or they would be found in "origin time" and "centroid".
+_ABOUT = (
+    f"{_OTHER_TIME}|unc$|^unc|^sig|sig$|sigma|std(ev)?$|^std|precision|prec$|fix(ed)?$"
+    "|^fix|flag|qual|type|source$|auth|week|phase|rms|gap|count|^int|int(ens|erv)|mmi"
+    "|weight|cluster|label|(?<!centro)id$|^id$|^n(o|b|um|st|obs|mag)|nst$|^q$|^io$"
 )
 # The field that follows each, and the largest value that it has.
 _NEXT = {
@@ -51,6 +64,12 @@ _NEXT = {
     "minute": ("second", 99),
 }
 _HALF_HOUR = DAY // 48
+_ZONE = re.compile(r"(utc|gmt)?[+-]\d\d?:\d\d|(utc|gmt)[+-]\d+|[a-z]{1,2}[sde]t")
+_UNITS = {
+    "time": " It is then read as UTC, unless its cells give an offset.",
+    "latitude": " It is then read as degrees north.",
+    "longitude": " It is then read as degrees east.",
+}
 _ZONED = re.compile(r":\d\d[\d.,]* ?(z|utc?|gmt|[+-]\d[\d:]*)$")
 
 
@@ -69,18 +88,17 @@ def no_column(table: pd.DataFrame, name: str, lead: str = "") -> ValueError:
     remedy = how_to_name(table, "its name" if label is None else label, name)
     return ValueError(
         f"{lead}The catalog has no {name} column among {list(table.columns)}. Say "
-        f"which it is, as in {remedy}."
+        f"which it is, as in {remedy}.{_UNITS.get(name, '')}"
     )
 
 
-def suspect(table: pd.DataFrame, name: str) -> Hashable | None:
-    """The first column that holds digits, under a name that hints at `name`."""
-    for label, cells in table.items():
-        text = spelling(label)
-        is_hinted = name in _HINTS and re.search(_HINTS[name], text)
-        if is_hinted and not _ABOUT.search(text) and _has_digits(cells):
-            return label
-    return None
+def suspect(
+    table: pd.DataFrame, name: str, holds: Callable[[pd.Series], bool] | None = None
+) -> Hashable | None:
+    """The first column whose name hints at `name`, and that `holds` it, or digits."""
+    hinted = [name in _HINTS and re.search(_HINTS[name], spelling(at)) for at in table]
+    found = _candidates(table.loc[:, list(map(bool, hinted))], holds or _has_digits)
+    return next((label for label, _ in found), None)
 
 
 def account_for_times(
@@ -89,6 +107,7 @@ def account_for_times(
     """Look for the rest of times that are all on one date, or all round."""
     stamps = times.microseconds
     _check_zone(table, times)
+    _check_utc_twin(table, times)
     is_one_day = np.ptp(stamps) < DAY
     if not is_one_day and (stamps % 60_000_000).any():
         return
@@ -116,7 +135,7 @@ def _last_field(times: "Times") -> str:
 def _check_dates(left: pd.DataFrame, times: "Times", last: str) -> None:
     stamps, is_coarse = times.microseconds, last in ("year", "month")
     is_dummy = stamps.min() // DAY in DUMMY_DAYS and not is_coarse
-    for label, cells in _candidates(left, _is_dates):
+    for label, cells in _candidates(left, _is_dates, _OTHER_TIME):
         texts = sample(cells)
         has_clock = any(":" in text and "00:00:00" not in text for text in texts)
         # A local date may differ from UTC's, and so take two values in one day.
@@ -140,11 +159,11 @@ def _check_clocks(
     left: pd.DataFrame, times: "Times", written: Mapping[Hashable, str]
 ) -> None:
     at_midnight = not (times.microseconds % DAY).any()
-    for label, cells in _candidates(left, _has_digits):
+    for label, cells in _candidates(left, _has_digits, _OTHER_TIME):
         texts = sample(cells).str.removeprefix("0 days ")
         is_clock = [
-            ":" in text
-            and (looks_like_clock(text) or (at_midnight and looks_like_date(text)))
+            (looks_like_clock(text) and np.isinf(parse_number(text, ".")))
+            or (at_midnight and ":" in text and looks_like_date(text))
             for text in texts
         ]
         round_clock = (
@@ -154,6 +173,11 @@ def _check_clocks(
         )
         if 2 * sum(is_clock) < len(texts) or texts.str.contains(round_clock).all():
             continue
+        if label == "time":
+            raise ValueError(
+                f"Both {times.sources[0]!r} and 'time' give a time of day. Write the "
+                f"dates without one, or use {how_to_name(left, label, None)}."
+            )
         header = written.get(label, "").strip()
         also = f" (headed {header!r})" * (header.lower() not in ("", str(label)))
         message = (
@@ -180,12 +204,20 @@ def _check_next_field(
     label = suspect(left, name)
     labels = list(table.columns)
     following = labels[max(map(labels.index, times.sources)) + 1 :][:1]
-    if label is None and following and times.sources != ["time"]:
-        for at, cells in _candidates(left, _has_digits):
-            values = np.array([parse_number(text, ".") for text in sample(cells)])
-            if at in following and ((values >= 0) & (values <= largest)).all():
-                is_packed = (values % 100 < 60) & (values // 100 % 100 < 60)
-                label = at if name != "hour" or is_packed.all() else None
+
+    def fits(cells: pd.Series) -> bool:
+        values = np.array([parse_number(text, ".") for text in sample(cells)])
+        if not (len(values) and ((values >= 0) & (values <= largest)).all()):
+            return False
+        if name != "hour":
+            return cells.name in following
+        is_packed = ((values % 100 < 60) & (values // 100 % 100 < 60)).all()
+        # So many numbers do not all look like hhmmss by chance, wherever they stand.
+        is_plain = values.max() > 10_000 and len(np.unique(values % 100 // 1)) >= 10
+        return bool(is_packed and (cells.name in following or is_plain))
+
+    if label is None and times.sources != ["time"]:
+        label = next((at for at, _ in _candidates(left, fits)), None)
     if label is not None:
         others = {"month": " or 'day_of_year'", "hour": ", 'hhmm' or 'hhmmss'"}
         warn(
@@ -204,11 +236,14 @@ def _is_explained(label: Hashable, cells: pd.Series) -> bool:
 
 def _check_zone(table: pd.DataFrame, times: "Times") -> None:
     for label, cells in table.items():
-        if not re.fullmatch("tz|time?zone|(utc|gmt)offset", spelling(label)):
+        is_named = re.fullmatch("tz|time?zone|(utc|gmt|tz)offset", spelling(label))
+        if not is_named and spelling(label) not in ("zone", "offset"):
             continue
         zones = [
             z for z in sample(cells) if not re.fullmatch(r"(utc?|gmt|z)?[-+0:.]*", z)
         ]
+        if not (is_named or all(map(_ZONE.fullmatch, zones))):
+            continue
         if zones and not any(map(_ZONED.search, sample(table[times.sources[-1]]))):
             warn(
                 f"The times were read as UTC, but the column {label!r} gives a zone "
@@ -217,11 +252,40 @@ def _check_zone(table: pd.DataFrame, times: "Times") -> None:
             )
 
 
+def _check_utc_twin(table: pd.DataFrame, times: "Times") -> None:
+    """Where a column that is named as UTC disagrees with the times, they are local."""
+    some = slice(None, None, max(len(table) // 20, 1))
+    stamps = times.microseconds[some]
+    for label, cells in table.items():
+        is_utc = re.search("utc|gmt|ut$", spelling(label))
+        if not is_utc or label in times.sources or not spells(label, "time", "date"):
+            continue
+        days = np.datetime_as_string(stamps.view("M8[us]"), unit="D")
+        texts = as_text(cells.iloc[some])
+        dated = [
+            text if looks_like_date(text) else f"{day} {text}"
+            for day, text in zip(days, texts, strict=True)
+        ]
+        try:
+            twin = read_dates(pd.Series(dated, dtype=object))
+        except ValueError:
+            continue
+        read = stamps if (twin % DAY).any() else stamps // DAY * DAY
+        if (abs(twin - read) >= _HALF_HOUR // 2).any():
+            kind = "time" if (twin % DAY).any() else "date"
+            local = [at for at in times.sources if spells(at, kind)] or times.sources
+            warn(
+                f"The times were read as UTC from {times.sources}, but the column "
+                f"{label!r} differs from them. To read that one, leave the local one "
+                f"out, as in {how_to_name(table, local[0], None)}."
+            )
+
+
 def _candidates(
-    left: pd.DataFrame, holds: Callable[[pd.Series], bool]
+    left: pd.DataFrame, holds: Callable[[pd.Series], bool], unless: str = _ABOUT
 ) -> Iterator[tuple[Hashable, pd.Series]]:
     for label, cells in left.items():
-        if not _ABOUT.search(spelling(label)) and holds(cells):
+        if not re.search(unless, spelling(label)) and holds(cells):
             yield label, cells
 
 

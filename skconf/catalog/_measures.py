@@ -23,7 +23,13 @@ from skconf.catalog._cells import (
 )
 from skconf.catalog._left_out import suspect
 from skconf.catalog._names import find_column, spelling
-from skconf.catalog._places import PARSERS, angle_parts, complete_angle, warn_of_minutes
+from skconf.catalog._places import (
+    PARSERS,
+    angle_parts,
+    complete_angle,
+    warn_of_letters,
+    warn_of_minutes,
+)
 
 MEASURES = ("latitude", "longitude", "depth", "magnitude")
 
@@ -95,16 +101,29 @@ def warn_of_doubts(table: pd.DataFrame, measures: dict[str, Measure]) -> None:
     for name, (values, sources) in measures.items():
         if name in PARSERS and len(sources) == 1 and not (values % 1).any():
             warn_of_minutes(table, name)
+        if name in PARSERS:
+            warn_of_letters(table, name, values)
     if "magnitude" in measures:
         _warn_of_other_magnitude(table, measures["magnitude"])
+        _warn_of_odd_magnitudes(measures["magnitude"])
         if "depth" in measures:
-            _warn_of_odd_depths(table, measures["depth"], measures["magnitude"].values)
+            _warn_of_odd_depths(table, measures)
 
 
-def _warn_of_odd_depths(
-    table: pd.DataFrame, depth: Measure, magnitude: FloatArray
-) -> None:
+def _warn_of_odd_magnitudes(magnitude: Measure) -> None:
+    """One code taken for a great earthquake would clear years of a catalog."""
+    values = magnitude.values
+    if (odd := values[(abs(values) >= 9.9) | (values == -9)]).size:
+        warn(
+            f"{len(odd):,} of the catalog's {len(values):,} magnitudes, such as "
+            f"{odd[0]:g}, are unlike any earthquake's. If they stand for 'unknown', "
+            "drop those events."
+        )
+
+
+def _warn_of_odd_depths(table: pd.DataFrame, measures: dict[str, Measure]) -> None:
     """Depths within the limits may still be metres, or heights."""
+    depth, magnitude = measures["depth"], measures["magnitude"].values
     known, label = ~np.isnan(depth.values), depth.sources[0]
     if not known.any() or re.search("m$|met", spelling(label)):
         return
@@ -122,23 +141,37 @@ def _warn_of_odd_depths(
         found = f"Some depths, such as {km.min():g}, are above any mountain"
     elif len(sizes) and np.median(km) > 200 and np.median(sizes) < 2:
         found = f"Events this small are not recorded {np.median(km):g} km down"
+    elif 0 < 10 * _span(measures) < np.ptp(km) > 100:
+        found = f"No fault is {np.ptp(km):g} km tall and {_span(measures):.2g} km wide"
     else:
         return
     warn(f"{found}, if {label!r} is in km below sea level. {_ask_unit(table, label)}")
 
 
+def _span(measures: dict[str, Measure]) -> float:
+    """A bound on the km between epicentres."""
+    places = (pd.Series(measures[name].values) for name in PARSERS)
+    return 111.2 * float(np.hypot(*(each.max() - each.min() for each in places)))
+
+
 def _warn_of_other_magnitude(table: pd.DataFrame, magnitude: Measure) -> None:
-    """Whole numbers under a bare M may be minutes or months, if another could serve."""
+    """A column named for one scale, or M, is only the magnitude if it has no rival."""
     label = magnitude.sources[0]
-    if spelling(label) != "m" or (np.nan_to_num(magnitude.values) % 1).any():
+    if re.search("mag(nitude)?$", spelling(label)):
         return
+
+    def holds_magnitudes(cells: pd.Series) -> bool:
+        values = parse_numbers(sample(cells).str.replace(",", "."))
+        is_tensor = re.fullmatch("m[rtpxyz]{2}", spelling(cells.name))
+        is_rival = (values % 1).any() if (abs(values) < 10).all() else False
+        return bool(is_rival and not is_tensor)
+
     taken = [label, *lettered_fields(table).values()]
     others = table.loc[:, [at not in taken for at in table.columns]]
-    if (other := suspect(others, "magnitude")) is not None:
+    if (other := suspect(others, "magnitude", holds_magnitudes)) is not None:
         warn(
-            f"The magnitudes were read from {label!r}, which holds only whole numbers, "
-            f"and not from {other!r}. Choose one, as in "
-            f"{how_to_name(table, other, 'magnitude')}."
+            f"The magnitudes were read from {label!r}, and not from {other!r}. Choose "
+            f"one, as in {how_to_name(table, other, 'magnitude')}."
         )
 
 
@@ -150,8 +183,8 @@ def depth_advice(table: pd.DataFrame) -> str:
         return ""
     return (
         f"The column {label!r} may hold the depth, but was not read. To read it, use "
-        f"{how_to_name(table, label, 'depth')}, or 'depth_m' for metres; to go without "
-        f"it, {how_to_name(table, label, None)}."
+        f"{how_to_name(table, label, 'depth')} if it is in km, or 'depth_m' if in "
+        f"metres; to go without it, {how_to_name(table, label, None)}."
     )
 
 

@@ -30,7 +30,7 @@ _PATTERNS = {
         f"|(hms|hhmms*|hrmn|clock){_UTC}|gmt",
     ],
     "date": [
-        f"{_OF_EVENT}date{_UTC}|utcdate|y?yyymmdd",
+        f"{_OF_EVENT}date{_UTC}|utcdate|y{{2,4}}mmdd",
         f"datetime{_UTC}",
         f"(orig|{_OF_EVENT})date(orig|origin)?{_FORM}|ymd",
     ],

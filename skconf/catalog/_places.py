@@ -101,6 +101,23 @@ def warn_of_minutes(table: pd.DataFrame, name: str) -> None:
     )
 
 
+def warn_of_letters(table: pd.DataFrame, name: str, degrees: FloatArray) -> None:
+    """A column of compass letters after a coordinate may be its hemisphere."""
+    label = _following(list(table.columns), name, len(angle_parts(table, name)) + 1)
+    if label == "" or (degrees < 0).any() or re.search("typ|qual|^q$", spelling(label)):
+        return
+    marks = set(sample(table.iloc[:, list(table.columns).index(label)]))
+    # O is west in Spanish and French, and east in German.
+    plus, minus = _HEMISPHERES[name][0], {"latitude": "s", "longitude": "wo"}[name]
+    if set() < marks - {plus} <= set(minus):
+        warn(
+            f"Every {name} was read as positive, though the column {label!r} may give "
+            f"its hemisphere. If so, write it as {plus.upper()} or {minus[0].upper()}, "
+            f"and use {how_to_name(table, label, name + '_hemisphere')}; if not, "
+            f"{how_to_name(table, label, None)}."
+        )
+
+
 def _hemisphere(table: pd.DataFrame, name: str) -> BoolArray | None:
     """The southern or western rows, by a column of letters.
 

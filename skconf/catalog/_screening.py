@@ -10,14 +10,17 @@ from skconf.catalog._cells import plain, warn
 from skconf.catalog._dates import DAY
 from skconf.catalog._names import spelling
 
-_TYPE_COLUMN = re.compile("(event|ev|e|eq|source)?(type|class)|evtyp|et")
+_TYPE_COLUMN = re.compile(
+    "(properties)?(event|evt?|e|eq|source|origin)?(type?|class|category)(code|name)?"
+    "|(type|class)ofevent|classification|et"
+)
 # QuakeML's and ComCat's words, then the codes of the Californian networks, the ISC and
 # INGV's HORUS. Induced earthquakes are earthquakes.
 _OTHER_EVENT = re.compile(
     r"blast|explo|nuclear|quarry|mining|mine\b|collapse|burst|slide|avalanche|sonic"
     r"|boom|thunder|meteor|crash|ice ?quake|eruption|noise|shot|road cut|debris|plane"
-    r"|not.existing|not.an?.earthquake|duplicate|other.event|anthropogenic"
-    r"|^(qb|ex|nt|sn|sh|bc|ls|rs|th|[ks][mhxnr]|q|x)$"
+    r"|not.existing|not.an?.earthquake|duplicate|^other|anthropogenic"
+    r"|^(qb|ex|px|nt|sn|sh|bc|ls|rs|th|ot|st|[ks][mhxnr]|q|x)$"
 )
 _DAYS_IN = {"year": 365.0, "month": 28.0, "day": 1.0}
 
@@ -44,7 +47,7 @@ def warn_of_other_events(table: pd.DataFrame) -> None:
 
 
 def warn_of_coarse_times(
-    table: pd.DataFrame, time: IntArray, window: FloatArray | float
+    table: pd.DataFrame, time: IntArray, window: FloatArray | float, harm: str
 ) -> None:
     """Warn if events are dated more coarsely than their `window`, in days.
 
@@ -63,9 +66,8 @@ def warn_of_coarse_times(
         name = {days: name for name, days in _DAYS_IN.items()}[step[is_coarse].max()]
         warn(
             f"{is_coarse.sum():,} of the catalog's {len(time):,} events have times as "
-            f"coarse as the {name}, which is too coarse for this method's windows: "
-            "they are taken to be at its very start, so their clusters are not to be "
-            "trusted. Use fuller times, or drop those events."
+            f"coarse as the {name}, and are taken to be at its very start, so {harm}. "
+            "Use fuller times, or drop those events."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sklearn import get_config
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
@@ -158,7 +159,8 @@ class CatalogDeclusterer(BaseDeclusterer):
 
     def _read(self, catalog: Data) -> tuple[Events, IntArray]:
         events = as_events(catalog, required=self._required, wanted=self._wanted)
-        warn_of_coarse_times(catalog, events.time, self._shortest_window(events))
+        harm = "this method's windows cannot be trusted with them"
+        warn_of_coarse_times(catalog, events.time, self._shortest_window(events), harm)
         return in_order(catalog, events)
 
     def _select(self, X: Data, catalog: pd.DataFrame, keep: BoolArray) -> Data:
@@ -194,10 +196,19 @@ class ClusteringDeclusterer(CatalogDeclusterer):
     @property
     def clusters_(self) -> pd.DataFrame:
         """A row for each cluster, indexed by its label."""
+        return describe(self._events_, self._ordered_labels("clusters_"), self._rows_)
+
+    @property
+    def roles_(self) -> NDArray[np.object_]:
+        """Each row's role in its cluster."""
+        labels = self._ordered_labels("roles_")
+        return by_row(roles(labels, self._events_["magnitude"]), self._rows_)
+
+    def _ordered_labels(self, wanted: str) -> IntArray:
         check_is_fitted(self)
         if not hasattr(self, "_rows_"):
-            raise AttributeError("clusters_ is not in a fit by skconf 0.1. Fit again.")
-        return describe(self._events_, self.labels_[self._rows_], self._rows_)
+            raise AttributeError(f"{wanted} is not in a fit by skconf 0.1. Fit again.")
+        return self.labels_[self._rows_]
 
     def _describe(self) -> tuple[str, str]:
         assumed, kept = super()._describe()
@@ -211,10 +222,8 @@ class ClusteringDeclusterer(CatalogDeclusterer):
         """Record the trees of a forest as clusters, and mark the largest of each."""
         # Numbered from 0, in the order in which they begin.
         labels = pd.factorize(roots(parent))[0].astype(np.int64)
-        role, is_largest = roles(labels, mainshocks(labels, events.magnitude))
-        self.labels_, self.roles_ = by_row(labels, rows), by_row(role, rows)
-        self._rows_ = rows
-        return is_largest
+        self.labels_, self._rows_ = by_row(labels, rows), rows
+        return mainshocks(labels, events.magnitude)[labels] == np.arange(len(labels))
 
 
 def by_row(values: Any, rows: IntArray) -> Any:

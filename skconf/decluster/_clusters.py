@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from skconf._typing import BoolArray, FloatArray, IntArray
+from skconf._typing import FloatArray, IntArray
 
 EARTH_RADIUS = 6371.0
 _ROLES = np.array(["foreshock", "mainshock", "aftershock", "single"], dtype=object)
@@ -37,13 +37,11 @@ def mainshocks(labels: IntArray, magnitude: FloatArray) -> IntArray:
     return first
 
 
-def roles(
-    labels: IntArray, mainshock: IntArray
-) -> tuple[NDArray[np.object_], BoolArray]:
-    """Each event's role, and whether it is the largest of its cluster."""
-    side = np.sign(np.arange(len(labels)) - mainshock[labels])
+def roles(labels: IntArray, magnitude: FloatArray) -> NDArray[np.object_]:
+    """Each event's role in its cluster."""
+    side = np.sign(np.arange(len(labels)) - mainshocks(labels, magnitude)[labels])
     is_single = np.bincount(labels)[labels] == 1
-    return _ROLES[np.where(is_single, 3, side + 1)], side == 0
+    return _ROLES[np.where(is_single, 3, side + 1)]
 
 
 def describe(events: dict[str, Any], labels: IntArray, rows: IntArray) -> pd.DataFrame:

@@ -9,7 +9,9 @@ import numpy as np
 from skconf._calibration import binomial_interval, resolve_seed, simulate
 from skconf._sklearn import COUNT
 from skconf._typing import Data, IntArray, Seed
+from skconf.catalog._containers import as_frame
 from skconf.catalog._events import as_events
+from skconf.catalog._screening import warn_of_coarse_times
 from skconf.poisson._base import NullDistributionTest, warn_if_too_few_draws
 from skconf.poisson._discrepancy import (
     draw_discrepancies,
@@ -19,6 +21,8 @@ from skconf.poisson._discrepancy import (
 
 MAX_EVENTS = 200_000
 _CHUNK_SIZE = 25
+# In days. Dates are fine enough for this test; months and years are not.
+_WEEK = 7.0
 
 
 class ExchangeabilityTest(NullDistributionTest):
@@ -124,6 +128,8 @@ class ExchangeabilityTest(NullDistributionTest):
                 f"The catalog has {n_events:,} events, past this test's limit of "
                 f"{MAX_EVENTS:,}. Decluster it, or raise its magnitude threshold."
             )
+        harm = "the test cannot see what happens within it"
+        warn_of_coarse_times(as_frame(X), events.time, _WEEK, harm)
         warn_if_too_few_draws(self.n_simulations, self.significance_level)
         ranks = rank_events(events.longitude, events.latitude, events.time)
         # Were the permutations the same for every catalog of this size, their luck

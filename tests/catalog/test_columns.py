@@ -48,6 +48,8 @@ either_way = pytest.mark.parametrize("load", [as_file, as_frame])
         dated("date,time", "03.04.05.5", "15-12-45"),
         dated("date,time", "3:04:05.5 AM", "3:12:45 p.m."),
         dated("date,time,half", "3:04:05.5,AM", "3:12:45,PM"),
+        dated("date,time,half", "3:04:05.5,", "3:12:45,p.m."),
+        dated("YYMMDD,hhmmss", "030405.5", "151245.0", ("20200205", "20200917")),
         dated("date,time,sec", "03:04,5.5", "15:12,45"),
         dated("date,hhmmss", "30405.5", "151245"),
         dated("date,hrmn,sec", "304,5.5", "1512,45"),
@@ -97,6 +99,13 @@ def test_a_frame_with_typed_dates_and_clocks(clocks):
     ("text", "remedy"),
     [
         (dated("date,Local Time", "3:12:45 PM", "9:02:10 PM"), r"Local Time'.*'time'"),
+        *[
+            (dated(f"date,{name}", "03:04:05", "15:12:45"), "no time of day.*: 'time'")
+            for name in ("Origin Time (JST)", "NZST", "source_time", "time_centroid")
+        ],
+        (dated("date,uhr", "03.04.05", "15.12.45"), "'uhr': 'time'"),
+        (dated("date,time", "3:04", "5:12", [f"{d} 12:00" for d in DATES]), "Both"),
+        (table("date", *DATES, rest="lat,Lon (W),mag"), "read as degrees east"),
         (dated("date,jam", "", "15:12: 5"), "'jam': 'time'"),
         (dated("date,when", "2020-02-05 03:04", "2020-09-17 15:12"), "'when': 'time'"),
         (dated("year,mo,dy,ora", "03:04:05", "15:12:45", YMD), "'ora': 'time'"),
@@ -133,6 +142,20 @@ def test_what_cannot_be_read_is_refused_with_its_remedy(load, text, remedy):
         (dated("date,hour,min,xx", "3,4,5.5", "15,12,45"), "'xx': 'second'"),
         (table("year,month,giorno", *YMD), "'giorno': 'day'"),
         (dated("date,time,timezone", "3:04:05,JST", "5:12:45,JST"), "gives a zone"),
+        (dated("date,time,zone", "3:04:05,PST", "5:12:45,PDT"), "gives a zone"),
+        (dated("date,time,offset", "3:04,+09:00", "5:12,+09:00"), "gives a zone"),
+        (dated("date,time,time_utc", "12:04,3:04", "0:12,15:12"), "(?i)_utc' differs"),
+        (
+            dated("date,time_utc,date_utc", "3:04,2020-02-05", "23:12,2020-09-16"),
+            "'date_utc' differs.*'date'",
+        ),
+        (dated("time,origin_time", "3:04:05", "15:12:45"), "'origin_time': 'time'"),
+        (
+            dated("date,time,mpref", "3:04:05,5.1", "5:12:45,3.9", rest="lat,lon,mb"),
+            "'mpref': 'magnitude'",
+        ),
+        (table("date", *DATES).replace("4.8", "9.99"), "unlike any earthquake's"),
+        (table("date", *DATES).replace("4.8", "-9"), "unlike any earthquake's"),
         (table("time", "1900-01-01 03:04", "1900-01-01 15:12"), "Every event is on"),
         (
             "time,lat,a,lon,b,mag\n2020-02-05,35,30.5,139,15.2,3.5\n",
@@ -152,6 +175,33 @@ def test_the_last_field_may_have_a_fraction():
     assert list(read(dated("date,hour,min", "3,30", "15,12.75")).time) == expected
 
 
+def test_a_decimal_year_counts_beside_a_whole_one():
+    text = table("year,decimal_year", "2020,2020.5", "2021,2021.5")
+    assert list(read(text).time) == utc("2020-07-02", "2021-07-02 12:00")
+
+
+def test_packed_clocks_are_noticed_wherever_they_stand():
+    def text(numbers):
+        rows = "".join(
+            f"2020-02-{k + 1},1.5,2.5,3.5,{n}\n" for k, n in enumerate(numbers)
+        )
+        return f"date,lat,lon,mag,czas\n{rows}"
+
+    with pytest.warns(CatalogWarning, match="'czas'.*'hhmmss'"):
+        read(text(10_203 * k for k in range(15)))
+    read(text(10_207 * k for k in range(15)))
+    read(text(10_000 * k for k in range(15)))
+
+
+def test_northern_californias_listing():
+    catalog = read(
+        "Date       Time          Lat       Lon  Depth  Mag Magt SRC   Event ID\n"
+        "----------------------------------------------------------------------\n"
+        "2020/02/05 03:04:05.50 36.25 -120.8125   6.50 3.65   Md  NC    1000001\n"
+    )
+    assert (catalog.time[0], catalog.event_id[0]) == (TIMES[0], 1000001)
+
+
 def test_each_remedy_works():
     text = dated("date,Local Time", "3:04:05.5 AM", "3:12:45 PM")
     assert list(read(text, columns={"Local Time": "time"}).time) == TIMES
@@ -167,6 +217,10 @@ def test_each_remedy_works():
     [
         dated("date,updated", "2021-01-01 03:04:05", "2021-01-01 04:05:06"),
         dated("date,nst", 12, 7),
+        dated("date,zone", "A1", "east"),
+        dated("date,date_utc", *DATES),
+        dated("date,duration", "00:01:12", "00:00:45"),
+        dated("date,mrr,sigMw", "1.5,0.2", "-0.5,0.1", rest="lat,lon,Mw"),
         dated("date,timeError", 1.5, 2.5),
         table("date", *DATES, rest="lat,lon,M"),
     ],
@@ -240,6 +294,9 @@ def test_depths_that_no_earthquake_has():
         read(dated("date,depth,depth_unit", "500,m", "20,m"))
     with pytest.warns(CatalogWarning, match="above any mountain"):
         read(dated("date,depth", -35, -12))
+    with pytest.warns(CatalogWarning, match="550 km tall.*depth_m"):
+        read(dated("date,depth", 50, 600))
+    read(dated("date,depth", 50, 600).replace("38.75", "41.5"))
     with pytest.warns(CatalogWarning, match="this small.*depth_m"):
         read(dated("date,depth", 350, 420).replace("4.8", "0.2").replace("3.6", "-1"))
 

@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 from skconf.catalog import read_catalog
 from skconf.datasets import make_catalog
+from skconf.exceptions import CatalogWarning
 from tests.catalog.support import MEASURES, read, utc
 from tests.contracts import with_each
 
@@ -199,16 +200,19 @@ def test_no_rename_is_ignored(name):
     assert read(TABLE, columns={"place": name})[name].equals(read(TABLE).place)
 
 
-@pytest.mark.parametrize(
-    ("rows", "expected"),
-    [
-        (["1,S,2,W", "3,n,4,e", "-5,S,-6,W"], [[-1, -2], [3, 4], [-5, -6]]),
-        (["1,S,2,A"], [[1, 2]]),
-    ],
-)
-def test_hemispheres_in_columns_of_their_own(rows, expected):
-    body = "".join(f"2001-01-01,{row},3\n" for row in rows)
-    assert_array_equal(read(f"time,lat,a,lon,b,mag\n{body}")[MEASURES[:2]], expected)
+def test_hemispheres_in_columns_of_their_own():
+    def places(*rows, **options):
+        body = "".join(f"2001-01-01,{row},3\n" for row in rows)
+        return read(f"time,lat,a,lon,b,mag\n{body}", **options)[MEASURES[:2]]
+
+    found = places("1,S,2,W", "3,n,4,e", "-5,S,-6,W")
+    assert_array_equal(found, [[-1, -2], [3, 4], [-5, -6]])
+    with pytest.warns(CatalogWarning, match="'a': 'latitude_hemisphere'"):
+        assert_array_equal(places("1,S,2,A"), [[1, 2]])
+    named = {"a": "latitude_hemisphere"}
+    assert_array_equal(places("1,S,2,A", columns=named), [[-1, 2]])
+    with pytest.warns(CatalogWarning, match="'b': 'longitude_hemisphere'"):
+        places("1,N,2,O")
 
 
 def test_columns_overrule_a_standard_name():

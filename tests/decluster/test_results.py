@@ -37,6 +37,14 @@ def test_roles_and_clusters_against_their_definitions(declusterer):
     assert_array_equal(clusters[columns], catalog[columns].iloc[clusters.mainshock])
 
 
+@pytest.mark.parametrize("name", ["roles_", "clusters_"])
+def test_a_fit_by_the_first_release_says_what_it_lacks(name):
+    fitted = GardnerKnopoffDeclusterer().fit(clustered())
+    del fitted._rows_
+    with pytest.raises(AttributeError, match=f"{name} is not in .* Fit again"):
+        getattr(fitted, name)
+
+
 @each(CLUSTERERS)
 def test_slices_of_any_length_give_the_same_clusters(declusterer, monkeypatch):
     catalog = crowded(4).assign(time=lambda c: c.time.dt.floor("h"))

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from skconf.datasets import make_catalog
+from skconf.exceptions import CatalogWarning
 from skconf.poisson import ExchangeabilityTest, OmnibusPoissonTest
 from skconf.poisson._discrepancy import (
     draw_discrepancies,
@@ -127,6 +128,13 @@ def test_migration_is_seen_by_no_temporal_test():
 def test_one_place_is_no_evidence(events):
     fitted = ExchangeabilityTest(n_simulations=19).fit(catalog_of(*events))
     assert (fitted.statistic_, fitted.pvalue_) == (0, 1)
+
+
+def test_years_alone_draw_a_warning_and_dates_do_not(mainshocks):
+    test = ExchangeabilityTest(n_simulations=19)
+    test.fit(mainshocks.assign(time=mainshocks.time.dt.floor("D")))
+    with pytest.warns(CatalogWarning, match="coarse as the year"):
+        test.fit(mainshocks.assign(time=mainshocks.time.dt.strftime("%Y-01-01")))
 
 
 def test_bad_catalogs_are_refused(mainshocks):
