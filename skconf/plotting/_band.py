@@ -8,7 +8,6 @@ from skconf._sklearn import final_step
 from skconf._typing import FloatArray
 from skconf._validation import as_column
 from skconf.plotting._frame import bulk, histogram, limits, suits_log, to_scale
-from skconf.plotting._overlay import as_text
 from skconf.plotting._style import (
     GREY,
     VERMILION,
@@ -18,6 +17,7 @@ from skconf.plotting._style import (
     percent,
     tidy_dates,
 )
+from skconf.plotting._text import as_text, draw_legend, label_axes
 
 _MAX_MARKS = 20_000
 
@@ -174,11 +174,11 @@ class BandDisplay:
         if self.estimate is not None:
             (self.line_,) = ax.plot(x, self.estimate, color=VERMILION, label="estimate")
         for number, (label, values) in enumerate((self.curves or {}).items()):
-            ax.plot(x, values, label=as_text(str(label)), **curve_style(number))
+            ax.plot(x, values, label=as_text(label), **curve_style(number))
         unit = " (days)" if np.asarray(self.x).dtype.kind == "m" else ""
-        ax.set(xlabel=as_text(self.xlabel) + unit, ylabel=as_text(self.ylabel))
+        label_axes(ax, self.xlabel + unit, self.ylabel)
         tidy_dates(ax)
-        ax.legend(loc="best")
+        draw_legend(ax)
         return self
 
     def _choose_scales(self, ax: Any) -> None:

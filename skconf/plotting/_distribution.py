@@ -6,9 +6,7 @@ import numpy as np
 
 from skconf._typing import FloatArray
 from skconf.plotting._overlay import (
-    as_text,
     draw_curves,
-    draw_legend,
     frame_bulk,
     in_units,
     is_long_tailed,
@@ -16,6 +14,7 @@ from skconf.plotting._overlay import (
     widen,
 )
 from skconf.plotting._style import curve_style, get_axes, tidy_dates
+from skconf.plotting._text import draw_legend, label_axes
 
 
 class DistributionDisplay:
@@ -102,7 +101,7 @@ class DistributionDisplay:
         self.figure_ = ax.figure
         number, earlier = next_band(ax)[0], (ax.get_xlim(), ax.get_ylim())
         unit, (x,) = in_units(ax, self.x)
-        variable = as_text(self.variable) + unit
+        variable = self.variable + unit
         curves, law = (self.lower, self.upper, self.estimate), self.law
         if self.kind == "qq":
             xlim, ylim = self._frame_quantiles(ax, number == 0)
@@ -127,7 +126,7 @@ class DistributionDisplay:
             if number and self.kind != "qq":
                 style["color"] = self.line_.get_color()
             (self.law_,) = ax.plot(x, law, linewidth=1, **style)
-        ax.set(xlabel=labels[0], ylabel=labels[1])
+        label_axes(ax, *labels)
         tidy_dates(ax)
         draw_legend(ax, "lower left" if self.kind == "survival" else "lower right")
         return self

@@ -9,8 +9,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._sklearn import final_step
 from skconf._typing import FloatArray
-from skconf.plotting._overlay import as_text
 from skconf.plotting._style import BLUE, GREY, VERMILION, get_axes, percent
+from skconf.plotting._text import as_text
 
 _CLOCK_LABELS = {"day": "time of day", "week": "day of the week", "year": "month"}
 _UNITS = {"days": "1D", "hours": "1h", "minutes": "1min", "seconds": "1s"}

@@ -15,17 +15,11 @@ from skconf.plotting._style import (
     draw_band,
     percent,
 )
+from skconf.plotting._text import as_text
 
 _COLORS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 _MARK = "skconf-band"
 _SECONDS = {"days": 86400, "hours": 3600, "minutes": 60, "s": 1, "ms": 1e-3, "µs": 1e-6}
-
-
-def as_text(words: str) -> str:
-    """Keep matplotlib from reading a user's dollar signs as mathematics, and a
-    legend from skipping what starts with an underscore."""
-    shield = "\N{ZERO WIDTH SPACE}" if words.startswith("_") else ""
-    return shield + words.replace("$", r"\$")
 
 
 def next_band(ax: Any) -> tuple[int, str]:
@@ -43,8 +37,7 @@ def draw_curves(
 ) -> tuple[Any, Any]:
     """Draw the lower bound, upper bound and estimate; return the shading and line."""
     (number, color), (lower, upper, estimate) = next_band(ax), curves
-    # The name goes last, since legends skip what starts with an underscore.
-    suffix = "" if name is None else f", {as_text(str(name))}"
+    suffix = "" if name is None else f", {as_text(name)}"
     label, band = f"estimate{suffix}", None
     if np.isnan(lower).all():
         label += f" (no {percent(level)} band: the shape is rejected)"
@@ -56,14 +49,6 @@ def draw_curves(
         label = "_nolegend_" if suffix or number else label
     (line,) = ax.plot(x, estimate, color=color, label=label, gid=f"{_MARK}-{number}")
     return band, line
-
-
-def draw_legend(ax: Any, location: str) -> None:
-    """One entry for each label, however many bands have drawn it."""
-    handles, labels = ax.get_legend_handles_labels()
-    entries = dict(zip(labels[::-1], handles[::-1], strict=True))
-    labels = list(dict.fromkeys(labels))
-    ax.legend([entries[label] for label in labels], labels, loc=location, fontsize=9)
 
 
 def in_units(ax: Any, x: Any, *more: Any) -> tuple[str, list[Any]]:

@@ -6,9 +6,7 @@ import numpy as np
 
 from skconf._typing import FloatArray, IntArray
 from skconf.plotting._overlay import (
-    as_text,
     draw_curves,
-    draw_legend,
     frame_bulk,
     in_units,
     is_long_tailed,
@@ -16,6 +14,7 @@ from skconf.plotting._overlay import (
     widen,
 )
 from skconf.plotting._style import curve_style, get_axes, tidy_dates
+from skconf.plotting._text import draw_legend, label_axes
 
 _BINS = 50
 _MAX_SHARES = 20
@@ -124,7 +123,7 @@ class ProbabilityDisplay:
             self._draw_groups(ax, x, data_x, color)
         self.histogram_ = self._draw_histogram(ax, data_x, color)
         self.miscalibrated_ = self._draw_diagonal(ax, number, color)
-        ax.set(xlabel=as_text(self.xlabel) + unit, ylabel=as_text(self.ylabel))
+        label_axes(ax, self.xlabel + unit, self.ylabel)
         tidy_dates(ax)
         draw_legend(ax, "best" if self.miscalibrated is None else "upper left")
         return self

@@ -11,8 +11,8 @@ from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import SkconfWarning
-from skconf.plotting._overlay import as_text
 from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
+from skconf.plotting._text import as_text
 
 _MAX_MARKS = 5_000
 
