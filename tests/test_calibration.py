@@ -14,6 +14,7 @@ from skconf._calibration import (
     conservative_quantile,
     count_at_least,
     draws_for_level,
+    resolve_seed,
     side_stream,
     simulate,
     simulated_pvalue,
@@ -86,6 +87,7 @@ def test_cache_is_keyed_on_everything_that_matters():
         run(uniforms, 3),
         run(uniforms, 2, seed=1),
         run(uniforms, 2, chunk_size=7),
+        run(uniforms, 2, n_simulations=99),
     ]
     assert not any(np.array_equal(other, first) for other in others)
     assert run(uniforms, np.array(2.0)) is run(uniforms, np.array(2.0))
@@ -128,6 +130,11 @@ def test_progress_bar(capsys):
 def test_streams_are_distinct():
     firsts = [side_stream(0), side_stream(0, 1), np.random.default_rng(0)]
     assert len({run()[0], run()[500], *(rng.random() for rng in firsts)}) == 5
+
+
+def test_no_two_chunks_share_a_stream_and_none_is_a_fresh_seed():
+    assert len(set(run(chunk_size=2))) == 1234
+    assert resolve_seed(None) != resolve_seed(None)
 
 
 def test_quantile_is_at_or_above_the_truth_99_times_in_100():
@@ -173,3 +180,9 @@ def test_endless_draws_are_refused_unless_they_may_stop():
     with pytest.raises(ValueError, match="n_simulations=1,000,000,000 is past"):
         run(n_simulations=10**9)
     assert len(run(n_simulations=10**15, stop=lambda draws: len(draws) > 600)) == 1000
+
+
+def test_a_run_that_may_stop_looks_at_each_row_only_a_few_times():
+    seen = []
+    rows = run(n_simulations=2000, chunk_size=1, stop=lambda r: seen.append(len(r)))
+    assert len(rows) == 2000 and seen[-1] > 1900 and sum(seen) < 40 * 2000

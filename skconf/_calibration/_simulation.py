@@ -66,7 +66,8 @@ def simulate(
     `draw` is a module-level function that returns `size` rows. `chunk_size` is
     part of the result, so it may depend on the problem but never on `n_jobs`.
     Pass ``cache=False`` when `args` hold data. ``stop(rows so far)`` is asked after
-    each chunk, in order, and ends the run early; such a run is not cached.
+    each chunk at first, then less often, and ends the run early; such a run is not
+    cached.
     """
     key = None
     if cache and stop is None:
@@ -91,11 +92,14 @@ def simulate(
         return _run(_draw_chunk, tasks, n_jobs, finish_all=stop is not None)
 
     results = chain.from_iterable(map(run_wave, range(0, n_chunks, wave)))
-    chunks = []
+    chunks, next_look = [], 1
     for chunk in _with_progress(results, n_chunks, "Simulating", verbose):
         chunks.append(chunk)
-        if stop is not None and stop(np.concatenate(chunks)):
-            break
+        if stop is not None and len(chunks) == next_look:
+            if stop(np.concatenate(chunks)):
+                break
+            # A look costs as much as the rows so far, so looks must thin out.
+            next_look += 1 + next_look // 32
 
     draws = np.concatenate(chunks)
     draws.setflags(write=False)
