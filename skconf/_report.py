@@ -2,6 +2,7 @@
 
 import functools
 import html
+import math
 import sys
 import textwrap
 import warnings
@@ -11,6 +12,7 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import Any, Self
 
+import skconf.exceptions
 from skconf.exceptions import ApproximationWarning, SkconfWarning
 
 # Each warning's message, and the name of its class.
@@ -18,6 +20,7 @@ Caveats = dict[str, str]
 
 # Those of each fit under way, from the outermost in.
 _OPEN_FITS: ContextVar[tuple[Caveats, ...]] = ContextVar("open_fits", default=())
+_IS_HELD_BACK = ContextVar("is_held_back", default=False)
 _NOT_THE_USER = ("skconf.", "sklearn.", "joblib.")
 _LINE_WIDTH = 88
 
@@ -26,6 +29,8 @@ def warn(message: str, category: type[SkconfWarning] = SkconfWarning) -> None:
     """Warn at the user's own line, and note it on the fits under way."""
     for caveats in _OPEN_FITS.get():
         caveats[message] = category.__name__
+    if _IS_HELD_BACK.get():
+        return
     frame: FrameType | None = sys._getframe()
     depth = 1
     while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USER):
@@ -33,19 +38,31 @@ def warn(message: str, category: type[SkconfWarning] = SkconfWarning) -> None:
     warnings.warn(message, category, stacklevel=depth)
 
 
+def warn_of(caveats: Caveats) -> None:
+    for message, kind in caveats.items():
+        warn(message, getattr(skconf.exceptions, kind))
+
+
 def doubts_the_level(caveats: Caveats) -> bool:
-    kinds = (ApproximationWarning, *ApproximationWarning.__subclasses__())
-    return any(kind.__name__ in caveats.values() for kind in kinds)
+    kinds = (getattr(skconf.exceptions, kind) for kind in caveats.values())
+    return any(issubclass(kind, ApproximationWarning) for kind in kinds)
 
 
 @contextmanager
-def noting_on(*fits: Caveats) -> Iterator[None]:
-    """Note warnings on these alone, for a while."""
-    token = _OPEN_FITS.set(fits)
+def _setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _OPEN_FITS.reset(token)
+        variable.reset(token)
+
+
+@contextmanager
+def holding_back() -> Iterator[Caveats]:
+    """Collect warnings in place of giving them. Unlike a filter, it suits a worker."""
+    caveats: Caveats = {}
+    with _setting(_OPEN_FITS, (caveats,)), _setting(_IS_HELD_BACK, True):
+        yield caveats
 
 
 def keeping_caveats(fit: Callable[..., Any]) -> Callable[..., Any]:
@@ -54,7 +71,7 @@ def keeping_caveats(fit: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(fit)
     def wrapper(self: Any, *args: Any, **kwargs: Any) -> Any:
         caveats: Caveats = {}
-        with noting_on(*_OPEN_FITS.get(), caveats):
+        with _setting(_OPEN_FITS, (*_OPEN_FITS.get(), caveats)):
             result = fit(self, *args, **kwargs)
         self._caveats_ = caveats
         return result
@@ -102,22 +119,24 @@ class Summary(str):
         return f'<table class="tex2jax_ignore mathjax_ignore">{caption}{body}</table>'
 
 
-def brief(value: Any) -> str:
-    """A number to four figures, or a time as it prints, for a summary."""
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def brief(value: Any, figures: int = 4) -> str:
+    """A number to a few figures and its whole part in full, or a time as it prints."""
+    if not isinstance(value, float):
+        return str(value)
+    is_long = 10 ** (figures - 1) <= abs(value) < 1e15
+    return f"{value:.0f}" if is_long else f"{value:.{figures}g}"
 
 
 def brief_ranges(ranges: Any, most: int = 4) -> str:
     """The first few (start, end) pairs in words."""
     words = []
     for start, end in ranges:
-        # Large numbers close together, such as years or Unix times, need more figures.
         figures = 4
-        while isinstance(start, float) and figures < 15 and start != end:
-            if f"{start:.{figures - 1}g}" != f"{end:.{figures - 1}g}":
-                break
-            figures += 1
-        ends = (f"{v:.{figures}g}" if isinstance(v, float) else v for v in (start, end))
-        words.append(" to ".join(map(str, ends)))
+        if isinstance(start, float) and math.isfinite(width := abs(end - start)):
+            # Enough that rounding moves neither end by a twentieth of the width.
+            size = max(abs(start), abs(end))
+            needed = math.ceil(math.log10(size / width)) + 2 if width else 12
+            figures = min(max(figures, needed), 15)
+        words.append(f"{brief(start, figures)} to {brief(end, figures)}")
     more = f", and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + more

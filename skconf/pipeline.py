@@ -1,18 +1,22 @@
 """A pipeline that can be asked for confidence bounds."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn import pipeline
+from sklearn.base import BaseEstimator
+from sklearn.frozen import FrozenEstimator
+from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._findings import ShowsFindings
-from skconf._report import Summary
+from skconf._report import Summary, warn
 from skconf._sklearn import available_if, final_step
-from skconf._typing import Data, FloatArray
+from skconf._typing import BoolArray, Data, FloatArray, Guarantee
 from skconf.base import BaseDeclusterer, Bounds
+from skconf.exceptions import ApproximationWarning
 
 __all__ = ["Pipeline", "make_pipeline"]
 
@@ -58,6 +62,35 @@ class Pipeline(ShowsFindings, pipeline.Pipeline):
     >>> len(pipe.predict_bounds(catalog).upper) == len(catalog)
     True
     """
+
+    def fit(self, X: Data, y: Data = None, **params: Any) -> Self:
+        """Fit each step to the output of the one before, as scikit-learn does.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame
+            The input of the first step.
+        y : array-like, optional
+            The responses or labels. An earlier step that learns from them voids the
+            level, so fit it to other rows and wrap it in ``FrozenEstimator``.
+        **params : dict
+            Passed to the steps, as in :class:`sklearn.pipeline.Pipeline`.
+
+        Returns
+        -------
+        self
+            The fitted pipeline.
+        """
+        super().fit(X, y, **params)
+        if leak := self._leak():
+            warn(leak, ApproximationWarning)
+        return self
+
+    @property
+    def guarantee_(self) -> Guarantee:  # type: ignore[override]
+        """That of the last step, or "approximate" if an earlier one learns from y."""
+        guarantee = final_step(self).guarantee_
+        return "approximate" if self._leak() else guarantee
 
     @available_if(_final_step_has("predict_bounds"))
     def predict_bounds(self, X: Data, **params: Any) -> Bounds:
@@ -116,7 +149,7 @@ class Pipeline(ShowsFindings, pipeline.Pipeline):
         return final_step(self).quantile_bounds(q, **params)
 
     @available_if(_final_step_has("contains"))
-    def contains(self, query: Any) -> Any:
+    def contains(self, query: Any) -> bool | BoolArray:
         """Return what the last step's ``contains`` says.
 
         Parameters
@@ -172,7 +205,28 @@ class Pipeline(ShowsFindings, pipeline.Pipeline):
             for caveat in getattr(step, "_caveats_", ())
         ]
         first = ("Input", f"the output of {names}, and in its units")
-        return Summary(last.heading, [first, *last.rows, *caveats])
+        rows = last.rows
+        if leak := self._leak():
+            rows = [(k, f"none. {leak}" if k == "Guarantee" else v) for k, v in rows]
+        return Summary(last.heading, [first, *rows, *caveats])
+
+    def _leak(self) -> str:
+        """What to tell the user if an earlier step is known to learn from y."""
+        earlier = [step for _, step in _leaves(self.steps)[:-1]]
+        learners = [type(step).__name__ for step in earlier if _learns_from_y(step)]
+        if not learners or not hasattr(final_step(self), "predict_bounds"):
+            return ""
+        return (
+            f"{learners[0]} learns from the same y that the bounds are about, so they "
+            "may be far from their level. Fit it to other rows first, and wrap it in "
+            "sklearn.frozen.FrozenEstimator."
+        )
+
+    if TYPE_CHECKING:
+        # scikit-learn has no types, so a chain of calls would lose them here.
+        def score(self, X: Data, y: Data = None, *args: Any, **kw: Any) -> float: ...
+        def set_output(self, *, transform: str | None = None) -> Self: ...
+        def set_params(self, **params: Any) -> Self: ...
 
     def _finder(self) -> Any:
         return final_step(self)
@@ -214,6 +268,13 @@ def _leaves(steps: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
         elif step not in (None, "passthrough"):
             found.append((name, step))
     return found
+
+
+def _learns_from_y(step: Any) -> bool:
+    if isinstance(step, FrozenEstimator) or not isinstance(step, BaseEstimator):
+        return False
+    # The selectors that take a score_func do not say so in their tags.
+    return get_tags(step).target_tags.required or hasattr(step, "score_func")
 
 
 def _as_table(X: Data, step: Any) -> Data:

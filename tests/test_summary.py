@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
+from sklearn.feature_selection import SelectKBest
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import make_pipeline as plain_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import skconf
 from skconf import ShapeRestrictedDensityBand, SimultaneousBandSearch, make_pipeline
+from skconf._report import brief_ranges, warn
 
 DAYS = skconf.make_aftershock_times()
 BAND = ShapeRestrictedDensityBand("decreasing", support=(0, 250), n_simulations=500)
@@ -59,6 +63,19 @@ def test_a_pipeline_shows_its_last_step():
     assert not hasattr(pipe, "mode_interval_")
 
 
+def test_a_pipeline_keeps_the_caveats_of_earlier_steps_and_leaves_levels_alone():
+    class Doubtful(skconf.EventTimes):
+        def fit_transform(self, X, y=None):
+            warn("The clock is doubtful.")
+            return self.fit(X).transform(X)
+
+    with pytest.warns(skconf.SkconfWarning, match="clock"):
+        pipe = make_pipeline(Doubtful(), skconf.DistributionBand())
+        pipe.fit(skconf.make_catalog(50).X)
+    assert dict(pipe.summary().rows)["Caveat"] == "The clock is doubtful."
+    assert_array_equal(pipe.quantile_bounds([0.5]), pipe[-1].quantile_bounds([0.5]))
+
+
 def test_a_pipeline_transforms_the_times_that_it_is_asked_about():
     hours = np.random.default_rng(0).normal(12, 1, 500)
     peaks = skconf.ArgmaxIntensitySet(time_range=(0, 1), n_bins=8)
@@ -89,3 +106,35 @@ def test_a_search_inside_a_search_splits_the_error_twice():
     assert nested.plot().ax_.get_ylabel() == "density"
     with pytest.raises(ValueError, match="changes the level"):
         nested.set_params(param_grid={"estimator__shape": ["unimodal"]}).fit(DAYS.X)
+
+
+@pytest.mark.parametrize(
+    ("ends", "words"),
+    [
+        ((0.123456, 0.3), "0.1235 to 0.3"),
+        ((58_000.0, np.inf), "58000 to inf"),
+        ((52_345.25, 52_345.25), "52345.25 to 52345.25"),
+        ((1.0049, 1.0051), "1.0049 to 1.0051"),
+        ((1_700_000_008.0, 1_700_000_024.0), "1700000008 to 1700000024"),
+        ((0.0, 0.0), "0 to 0"),
+    ],
+)
+def test_a_range_in_words_keeps_the_figures_that_matter(ends, words):
+    assert brief_ranges([ends]) == words
+
+
+def test_a_step_that_learns_from_y_voids_the_guarantee():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(600, 150)), rng.random(600) < 0.5
+    band, learner = skconf.MonotoneProbabilityBand(), LinearDiscriminantAnalysis()
+    for step in (SelectKBest(k=1), learner):
+        with pytest.warns(skconf.ApproximationWarning, match="FrozenEstimator"):
+            pipe = make_pipeline(step, band).fit(X[:300], y[:300])
+        assert pipe.guarantee_ == "approximate"
+        assert dict(pipe.summary().rows)["Guarantee"].startswith("none")
+    assert not pipe.contains(lambda x: 0.5)
+    with pytest.warns(skconf.ApproximationWarning):
+        search = SimultaneousBandSearch(pipe, {}).fit(X[:300], y[:300])
+    assert search.guarantee_ == "approximate"
+    pipe = make_pipeline(FrozenEstimator(learner), band).fit(X[300:], y[300:])
+    assert pipe.guarantee_ == "finite-sample" and pipe.contains(lambda x: 0.5)

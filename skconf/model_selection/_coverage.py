@@ -11,6 +11,7 @@ from sklearn.base import clone
 from sklearn.utils import check_scalar
 
 from skconf._calibration import binomial_interval, resolve_seed, simulate
+from skconf._report import holding_back
 from skconf._typing import Data, FloatArray, Seed
 from skconf._validation import as_numbers
 from skconf.exceptions import SkconfWarning
@@ -135,8 +136,7 @@ def simulate_coverage(
             f"truth has {len(true):,} values, but X has {n_queries:,} queries. Give "
             "one true value for each query."
         )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SkconfWarning)
+    with warnings.catch_warnings(action="ignore", category=SkconfWarning):
         bounds = simulate(
             _draw_bounds,
             clone_with_bounds(estimator),
@@ -157,7 +157,8 @@ def _draw_bounds(
     rng: np.random.Generator, size: int, estimator: Any, sampler: Any, X: Data
 ) -> FloatArray:
     samples = (_as_arguments(sampler(rng)) for _ in range(size))
-    return np.array([clone(estimator).fit(*s).predict_bounds(X) for s in samples])
+    with holding_back():
+        return np.array([clone(estimator).fit(*s).predict_bounds(X) for s in samples])
 
 
 def _as_arguments(sample: Any) -> tuple[Any, ...]:

@@ -18,9 +18,9 @@ from sklearn.utils.validation import check_is_fitted
 from skconf._calibration import parallel_map
 from skconf._findings import ShowsFindings
 from skconf._recording import read_counts
-from skconf._report import Caveats, noting_on, warn
+from skconf._report import Caveats, holding_back, warn, warn_of
 from skconf._sklearn import HasMethods, available_if, final_step
-from skconf._typing import Data, FloatArray, Guarantee
+from skconf._typing import BoolArray, Data, FloatArray, Guarantee
 from skconf._validation import as_column, as_numbers, from_axis, read_axis
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.exceptions import ShapeRejectedWarning, VacuousBoundWarning
@@ -30,7 +30,7 @@ from skconf.plotting import BandDisplay
 
 _WEAKEST_FIRST: tuple[Guarantee, ...] = ("approximate", "asymptotic", "finite-sample")
 # These concern the intersection, not any one candidate.
-_SAID_BY_THE_SEARCH = (ShapeRejectedWarning, VacuousBoundWarning)
+_SAID_BY_THE_SEARCH = (ShapeRejectedWarning.__name__, VacuousBoundWarning.__name__)
 _MAX_PROBES = 500
 _PLOT_POINTS = 2_000
 
@@ -147,30 +147,32 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         template.set_params(**{_level_name(template): level})
         params = self._route("fit", params)
         tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
-        with warnings.catch_warnings():
-            for category in _SAID_BY_THE_SEARCH:
-                warnings.simplefilter("ignore", category)
-            candidates = parallel_map(
+        with warnings.catch_warnings(action="ignore", category=VacuousBoundWarning):
+            fits = parallel_map(
                 _fit,
                 tasks,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
                 description="Fitting",
             )
+        candidates = [candidate for candidate, _ in fits]
+        said = {text: kind for _, caveats in fits for text, kind in caveats.items()}
+        warn_of(
+            {t: kind for t, kind in said.items() if kind not in _SAID_BY_THE_SEARCH}
+        )
         finals = [final_step(candidate) for candidate in candidates]
         probes, responses = _probes(candidates[0], X, y, params)
         groups = getattr(finals[0], "groups_", None)
         asks = [{}] if groups is None else [{"group": group} for group in groups]
-        lower, upper = np.dstack([_bounds_of_each(finals, probes, **a) for a in asks])
+        with holding_back():
+            bounds = [_bounds_of_each(finals, probes, **ask) for ask in asks]
+        lower, upper = np.dstack(bounds)
 
-        self.estimators_, self._probes_, self._responses_ = (
-            candidates,
-            probes,
-            responses,
-        )
-        self.results_ = _tabulate(grid, finals, lower, upper)
+        self.estimators_ = candidates
+        self._probes_, self._responses_ = probes, responses
+        self.results_ = _tabulate(grid, candidates, lower, upper)
         self.best_index_ = int(np.argmin(self.results_["rank"]))
-        self.best_params_ = grid[self.best_index_]
+        self.best_params_: dict[str, Any] = grid[self.best_index_]
         self.best_estimator_ = candidates[self.best_index_]
         self.guarantee_ = next(
             g for g in _WEAKEST_FIRST if g in self.results_["guarantee"]
@@ -181,7 +183,7 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
             "the estimator's assumptions",
             "results_['is_empty'] shows which candidates reject them by themselves.",
         )
-        vacuous = [_vacuous_warnings(final) for final in finals]
+        vacuous = [_vacuous_warnings(caveats) for _, caveats in fits]
         if all(vacuous) and not self.is_empty_:
             warn(vacuous[self.best_index_][0], VacuousBoundWarning)
         return self
@@ -263,13 +265,13 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         return self._intersect(*np.stack(each, axis=1))
 
     @available_if(lambda self: hasattr(final_step(self.estimator), "contains"))
-    def contains(self, query: Any) -> Any:
+    def contains(self, query: Any) -> bool | BoolArray:
         """Return whether every candidate's ``contains`` says yes.
 
         Parameters
         ----------
         query : object
-            What `estimator`'s ``contains`` takes: a density, or times.
+            What `estimator`'s ``contains`` takes: a curve, a law, or times.
 
         Returns
         -------
@@ -346,19 +348,17 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
 
     def _describe(self) -> tuple[str, str]:
         assumed, finding = self._finder()._describe()
+        if isinstance(self.best_estimator_, Pipeline):
+            assumed = f"of what reaches the last step, and in its units: {assumed}"
+        if self.is_empty_:
+            return assumed, "the data contradict the assumptions"
+        if len(self.estimators_) == 1:
+            return assumed, finding
         searched = (
             f"the bounds of {len(self.estimators_):,} candidates are intersected; the "
             f"tightest has {self.best_params_}"
         )
         return assumed, f"{searched}: {finding}" if finding else searched
-
-    def _caveats(self) -> Caveats:
-        # The search says for itself whether it is empty or vacuous.
-        told = {category.__name__ for category in _SAID_BY_THE_SEARCH}
-        inner = self._finder()._caveats().items()
-        return {
-            text: kind for text, kind in inner if kind not in told
-        } | super()._caveats()
 
     def _route(self, method: str, params: dict[str, Any]) -> dict[str, Any]:
         if not get_config()["enable_metadata_routing"]:
@@ -412,15 +412,15 @@ def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> None:
             )
 
 
-def _fit(estimator: Any, X: Data, y: Data, params: dict[str, Any]) -> Any:
-    # As in another thread, the search does not inherit a candidate's caveats.
-    with noting_on():
-        return estimator.fit(X, y, **params)
+def _fit(
+    estimator: Any, X: Data, y: Data, params: dict[str, Any]
+) -> tuple[Any, Caveats]:
+    with holding_back() as caveats:
+        return estimator.fit(X, y, **params), caveats
 
 
-def _vacuous_warnings(final: Any) -> list[str]:
-    caveats = final._caveats().items()
-    return [text for text, kind in caveats if kind == VacuousBoundWarning.__name__]
+def _vacuous_warnings(caveats: Caveats) -> list[str]:
+    return [t for t, kind in caveats.items() if kind == VacuousBoundWarning.__name__]
 
 
 def _probes(
@@ -457,7 +457,7 @@ def _bounds_of_each(estimators: list[Any], X: Data, **params: Any) -> FloatArray
 
 
 def _tabulate(
-    grid: list[dict[str, Any]], finals: list[Any], lower: FloatArray, upper: FloatArray
+    grid: list[dict[str, Any]], fitted: list[Any], lower: FloatArray, upper: FloatArray
 ) -> dict[str, Any]:
     # Ranks, because widths may be infinite and differ in scale from point to point.
     slack = np.nan_to_num(np.hstack([-lower, upper]), nan=np.inf, posinf=np.inf)
@@ -468,9 +468,9 @@ def _tabulate(
     return {
         "params": grid,
         **{f"param_{name}": [p.get(name) for p in grid] for name in names},
-        "confidence_level": np.array([final.confidence_level for final in finals]),
-        "guarantee": [final.guarantee_ for final in finals],
-        "is_empty": np.array([final.is_empty_ for final in finals]),
+        "confidence_level": np.array([final_step(e).confidence_level for e in fitted]),
+        "guarantee": [e.guarantee_ for e in fitted],
+        "is_empty": np.array([e.is_empty_ for e in fitted]),
         "median_width": median_widths,
         "rank": stats.rankdata(mean_ranks, method="min").astype(int),
     }

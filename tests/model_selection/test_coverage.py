@@ -8,6 +8,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 import skconf
 from skconf import simulate_coverage
+from skconf._calibration import simulate
 
 
 def test_it_finds_a_coverage_that_is_known_exactly():
@@ -89,3 +90,23 @@ def test_workers_keep_the_settings_of_scikit_learn():
             n_jobs=2,
         )
     assert result.coverage == 1
+
+
+def test_a_miss_on_either_side_at_any_query_is_a_miss():
+    band, x = skconf.DistributionBand(), [0.3, 0.5, 0.7]
+    result = simulate_coverage(
+        band, lambda rng: np.linspace(0, 1, 200), [0.1, 0.5, 0.9], x, n_simulations=3
+    )
+    assert result.coverage == 0 and list(result.pointwise_coverage) == [0, 1, 0]
+
+
+def test_samples_share_no_stream_with_the_calibration():
+    drawn = []
+
+    def sampler(rng):
+        drawn.append(rng.random(20))
+        return drawn[-1]
+
+    simulate_coverage(skconf.DistributionBand(), sampler, 0.5, 0.5, n_simulations=1)
+    null = simulate(lambda rng, size: rng.random(size), n_simulations=20, seed=0)
+    assert not set(drawn[0]) & set(null)

@@ -8,6 +8,7 @@ from sklearn.preprocessing import StandardScaler
 
 import skconf
 from skconf import ShapeRestrictedDensityBand, SimultaneousBandSearch
+from skconf._report import warn
 from tests.support import assert_covers
 
 BANDWIDTHS = [10, 20, 40, 80, 160]
@@ -72,6 +73,9 @@ def test_guarantee_is_the_weakest(estimator, grid, guarantee):
         (decreasing(), {"rounding": ["down", "up"]}),
         (decreasing(), {"resolution": [0, 0.1]}),
         (skconf.ArgmaxIntensitySet(bias=1.0), {"resolution": [0, 0.1]}),
+        (skconf.DistributionBand(), {"resolution": [0, 0.1]}),
+        (skconf.MonotoneProbabilityBand(), {"shape": ["increasing", "decreasing"]}),
+        (skconf.CalibrationBand(), {"pos_label": [0, 1]}),
         (skconf.ConvexMedianBand(), {"quantile": [0.4, 0.5]}),
         (skconf.ArgmaxIntensitySet(), {"n_bins": [5, 10]}),
         (
@@ -142,3 +146,64 @@ def test_plot_of_a_regression_shows_the_responses():
     data = skconf.make_convex_curve(200)
     search = SimultaneousBandSearch(skconf.ConvexMedianBand(), {}).fit(data.X, data.y)
     assert_array_equal(search.plot().data_.get_ydata(), data.y[data.X[:, 0].argsort()])
+
+
+class Stated(skconf.DistributionBand):
+    """Its seed is a tuning that moves its bounds, and all seeds but 0 warn."""
+
+    def fit(self, X, y=None):
+        if self.random_state:
+            warn(f"Seed {self.random_state} is doubtful.", skconf.RecordingWarning)
+        return super().fit(X + self.random_state)
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_every_candidates_warning_is_given_once_and_kept(n_jobs):
+    grid = {"random_state": [0, 1, 1, 2]}
+    with pytest.warns(skconf.SkconfWarning) as caught:
+        search = SimultaneousBandSearch(Stated(), grid, n_jobs=n_jobs).fit(1e6 * X)
+    messages = ["Seed 1 is doubtful.", "Seed 2 is doubtful."]
+    assert [str(warning.message) for warning in caught] == messages
+    assert {warning.filename for warning in caught} == {__file__}
+    assert [text for row, text in search.summary().rows if row == "Caveat"] == messages
+
+
+@pytest.mark.filterwarnings("ignore::skconf.RecordingWarning")
+def test_candidates_that_contradict_each_other_leave_nothing():
+    search = SimultaneousBandSearch(Stated(), {"random_state": [0, 1]})
+    with pytest.warns(skconf.ShapeRejectedWarning):
+        search.fit(X)
+    assert search.is_empty_ and not search.results_["is_empty"].any()
+    assert np.isnan(search.quantile_bounds([0.5])).all()
+    assert "contradict" in dict(search.summary().rows)["Finding"]
+
+
+@pytest.mark.filterwarnings("ignore::skconf.RecordingWarning")
+def test_quantiles_are_intersected_over_many_candidates():
+    search = SimultaneousBandSearch(Stated(), {"random_state": range(25)}).fit(1e6 * X)
+    lower, upper = Stated(confidence_level=0.998).fit(1e6 * X).quantile_bounds([0.5])
+    assert_array_equal(search.quantile_bounds([0.5]), [lower + 24, upper])
+
+
+@pytest.mark.filterwarnings("ignore::skconf.RecordingWarning")
+def test_a_contradiction_that_fit_did_not_see_gives_nan():
+    search = SimultaneousBandSearch(Stated(), {"random_state": [0, 1]}).fit(1e6 * X)
+    search.estimators_[1].fit(1e9 + X)
+    with pytest.warns(skconf.ShapeRejectedWarning, match="at 1 queries"):
+        bounds = search.predict_bounds([-1, 1e8])
+    assert_array_equal(np.isnan(bounds), [[False, True]] * 2)
+
+
+def test_one_empty_candidate_empties_the_search():
+    sample = np.r_[X, np.linspace(4, 4.001, 25)]
+    search = SimultaneousBandSearch(decreasing(), {"bandwidth": [10, 380]})
+    with pytest.warns(skconf.ShapeRejectedWarning):
+        assert search.fit(sample).is_empty_
+    assert list(search.results_["is_empty"]) == [True, False]
+
+
+def test_a_search_of_vacuous_candidates_says_so_once():
+    search = SimultaneousBandSearch(skconf.DistributionBand(), {"n_jobs": [1, 2]})
+    with pytest.warns(skconf.VacuousBoundWarning) as caught:
+        search.fit([1, 2, 3])
+    assert len(caught) == 1
