@@ -9,7 +9,7 @@ from sklearn.model_selection import GridSearchCV
 from benchmarks._tools import print_table
 from skconf import TailQuantileUCB
 
-N, REPLICATES = 1000, 150
+N, REPLICATES = 1000, 60
 GRID = {"tail_size": [10, 30, 100, 300, 600]}
 LAWS = {
     "exponential": stats.expon(),
