@@ -72,8 +72,8 @@ def read_catalog(
         of a table that has no header. The standard names are those returned, and
         ``date``, ``year``, ``month``, ``day``, ``day_of_year``, ``hour``, ``minute``,
         ``second``, ``millisecond``, ``hhmm``, ``hhmmss``, ``latitude_minutes``,
-        ``longitude_minutes``, ``depth_m`` (in metres) and ``depth_km`` (in km,
-        however deep).
+        ``longitude_minutes``, ``latitude_hemisphere``, ``longitude_hemisphere``,
+        ``depth_m`` (in metres) and ``depth_km`` (in km, however deep).
     dayfirst : bool, default=None
         Whether 01/02/2024 is the first of February. By default the other dates in
         the column decide, and it is an error if none does.

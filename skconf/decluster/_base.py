@@ -202,7 +202,8 @@ class ClusteringDeclusterer(CatalogDeclusterer):
     def roles_(self) -> NDArray[np.object_]:
         """Each row's role in its cluster."""
         labels = self._ordered_labels("roles_")
-        return by_row(roles(labels, self._events_["magnitude"]), self._rows_)
+        magnitude = np.asarray(self._events_["magnitude"], dtype=float)
+        return by_row(roles(labels, magnitude), self._rows_)
 
     def _ordered_labels(self, wanted: str) -> IntArray:
         check_is_fitted(self)

@@ -6,6 +6,7 @@ many intervals hold it.
 """
 
 import math
+from bisect import bisect_left
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,9 +50,13 @@ def multinomial_categories(n_events: int, n_intervals: int) -> Categories:
     common = np.flatnonzero(expected >= MIN_EXPECTED)
     candidates = range(common[0], common[-1] + 2) if len(common) else range(len(counts))
     cuts = [0]
-    for cut in candidates:
-        if min(below[cut] - below[cuts[-1]], n_intervals - below[cut]) >= MIN_EXPECTED:
-            cuts.append(cut)
+    while True:
+        k = bisect_left(
+            candidates, MIN_EXPECTED, key=lambda c: below[c] - below[cuts[-1]]
+        )
+        if k == len(candidates) or n_intervals - below[candidates[k]] < MIN_EXPECTED:
+            break
+        cuts.append(candidates[k])
     lowest = counts[cuts]
     lowest[0] = 0
     return Categories(lowest, np.diff(below[cuts], append=n_intervals))

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 from sklearn.pipeline import make_pipeline
@@ -10,6 +12,7 @@ from skconf.decluster import (
 )
 from skconf.exceptions import SkconfWarning
 from skconf.model_selection import compare_declusterers
+from skconf.model_selection._compare import _paper_columns
 from skconf.poisson import ConditionalChiSquareTest, KolmogorovSmirnovTest
 
 DATA = make_catalog(100)
@@ -26,6 +29,15 @@ def test_defaults_give_the_layout_of_the_paper():
     assert table.loc[["Rl", "dT"], "reject time"].tolist() == [True, False]
     again = compare_declusterers(DATA.X[::-1], time_range=DATA.time_range, n_jobs=2)
     pd.testing.assert_frame_equal(again, table)
+
+
+def test_the_verdict_on_times_shares_the_level_among_four_tests():
+    def rejects(pvalue):
+        test = SimpleNamespace(pvalue_=pvalue, nominal_pvalue_=0, reject_=True)
+        fitted = dict.fromkeys(["MC", "CC", "BZ", "KS", "exchangeability"], test)
+        return _paper_columns(fitted, 0.05)["reject time"]
+
+    assert rejects(0.0125) and not rejects(0.0126)
 
 
 def test_cells_equal_the_tests_run_one_by_one():

@@ -1,6 +1,7 @@
 import _thread
 import functools
 import itertools
+import signal
 import threading
 
 import numpy as np
@@ -203,7 +204,10 @@ def test_progress_is_shown_on_request(capsys):
     assert list(shown.keep_) == list(quiet.keep_)
 
 
-def test_an_interrupt_stops_the_solver():
+def test_an_interrupt_stops_the_solver(request):
+    # A shell's background jobs start with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     # A market split, which no solver finishes.
     model, rng = cp_model.CpModel(), np.random.default_rng(0)
     flags = [model.new_bool_var("") for _ in range(70)]

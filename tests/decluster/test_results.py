@@ -53,6 +53,16 @@ def test_slices_of_any_length_give_the_same_clusters(declusterer, monkeypatch):
     assert_array_equal(fit(declusterer, catalog).labels_, expected)
 
 
+@pytest.mark.parametrize("method", ["mainshock", "largest-first"])
+@pytest.mark.parametrize(("gap", "is_kept"), [(5, False), (5.001, True)])
+def test_the_foreshock_window_holds_its_edge(method, gap, is_kept):
+    declusterer = GardnerKnopoffDeclusterer(
+        method, window=lambda m: (50 + 0 * m, 10 + 0 * m), foreshock_window=0.5
+    )
+    catalog = events([0.25, 0.25 + gap]).assign(magnitude=[3.0, 4.0])
+    assert list(declusterer.fit(catalog).keep_) == [is_kept, True]
+
+
 def test_a_method_asks_only_for_the_columns_that_it_uses():
     catalog = clustered()
     in_metres = catalog.assign(depth=catalog.depth * 1000)

@@ -130,6 +130,13 @@ def test_one_place_is_no_evidence(events):
     assert (fitted.statistic_, fitted.pvalue_) == (0, 1)
 
 
+def test_the_permutations_differ_between_catalogs_of_one_size(mainshocks):
+    # Otherwise the luck of the default seed would bias the level at each size.
+    catalogs = (mainshocks, mainshocks.assign(latitude=-mainshocks.latitude))
+    seeds = {ExchangeabilityTest(n_simulations=19).fit(X)._seed_ for X in catalogs}
+    assert len(seeds) == 2
+
+
 def test_years_alone_draw_a_warning_and_dates_do_not(mainshocks):
     test = ExchangeabilityTest(n_simulations=19)
     test.fit(mainshocks.assign(time=mainshocks.time.dt.floor("D")))

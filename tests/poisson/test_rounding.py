@@ -34,7 +34,7 @@ def test_level(rounding, interval, time_range):
         interval=interval, time_range=time_range, n_simulations=79
     )
     rows = []
-    for seed in range(25):
+    for seed in range(100):
         test.set_params(random_state=seed).fit(rounding(uniform(3000, 50, seed)))
         rows.append(list(test.pvalues_.values()))
     for pvalues in np.transpose(rows):

@@ -130,6 +130,12 @@ def test_an_open_end_is_marked_by_an_event_that_is_not_tested(time_range, tested
     assert fitted.pvalues_ == expected.pvalues_
 
 
+def test_every_event_at_an_open_end_marks_it():
+    # The last day's events lie past its start, which is where the period ends.
+    times = np.r_[uniform(80, 100), 100, 100, 100]
+    assert KolmogorovSmirnovTest(time_range=(0, None)).fit(times).n_events_ == 80
+
+
 def test_intervals_are_adjusted_to_fill_the_period():
     times = pd.Timestamp("2020-01-01") + pd.to_timedelta(uniform(90, 104), unit="D")
     fitted = BrownZhaoTest(time_range=("2020-01-01", "2020-04-14")).fit(times)
