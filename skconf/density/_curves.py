@@ -136,7 +136,7 @@ def _can_be_unimodal(problem: Problem, intervals: Intervals) -> bool:
 def _are_equally_wide(readings: list[Cells]) -> bool:
     if len(readings) == 1 or any(np.ndim(cells.below) for cells in readings):
         return False
-    widths = np.sum(readings, axis=1)
+    widths = np.array(readings).sum(axis=1)
     return bool(np.ptp(widths) <= 1e-12 * widths[0])
 
 

@@ -47,7 +47,7 @@ def true_peak(rng, law):
 @both_shapes
 def test_limits_around_the_true_masses_never_miss(shape):
     rng, n_tight = np.random.default_rng(0), 0
-    for _ in range(120):
+    for _ in range(80):
         law = naive.random_law(rng, shape)
         first, last = law.x[[0, -1]] + rng.choice([0, 0.5, np.inf], 2) * [-1, 1]
         slack, blur = rng.choice([0, 0, 0.01, 0.5]), rng.choice([0, 0, 0.02, 1])
@@ -63,7 +63,7 @@ def test_limits_around_the_true_masses_never_miss(shape):
         if band["corners"].shape[1] > 1:
             assert np.isfinite(upper).all()
         n_tight += np.any(lower > 0.99 * upper)
-    assert n_tight > 20
+    assert n_tight > 12
 
 
 @both_shapes

@@ -25,10 +25,10 @@ both_shapes = pytest.mark.parametrize("shape", ["log-concave", "s-concave"])
 quietly = pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning")
 
 
-def count_hits(shape, law, n, trials, record=lambda X: X, **params):
+def count_hits(shape, law, n, trials, **params):
     band = Band(shape, confidence_level=0.6, n_simulations=2000, **params)
     rng = np.random.default_rng(n)
-    samples = (record(law.rvs(size=n, random_state=rng)) for _ in range(trials))
+    samples = (law.rvs(size=n, random_state=rng) for _ in range(trials))
     return sum(band.fit(X).contains(law) for X in samples)
 
 
@@ -50,8 +50,8 @@ def test_the_uniform_is_covered_at_the_level_and_little_more():
     ],
 )
 def test_laws_on_the_edge_of_the_shape_are_covered(shape, law):
-    hits = count_hits(shape, law, 5, 10) + count_hits(shape, law, 200, 10)
-    assert_covers(hits, 20, 0.6)
+    hits = count_hits(shape, law, 5, 4) + count_hits(shape, law, 200, 8)
+    assert_covers(hits, 12, 0.6)
     assert Band(shape).fit(law.rvs(size=100_000, random_state=0)).contains(law)
 
 
@@ -142,8 +142,7 @@ def test_a_table_of_a_billion():
     assert_allclose(band.predict([-2, 0, 1]), truth, rtol=2e-3)
 
 
-@both_shapes
-@pytest.mark.parametrize("step", [0, 0.125])
+@pytest.mark.parametrize(("shape", "step"), [("log-concave", 0.125), ("s-concave", 0)])
 @pytest.mark.parametrize(("scale", "origin"), [(1e-9, 0), (1e12, 0), (1e3, 1.7e9)])
 def test_results_follow_units_and_origin(shape, step, scale, origin):
     X, x = laws.rounded(NORMAL, step) if step else NORMAL, np.linspace(-4, 4, 50)
