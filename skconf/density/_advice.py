@@ -36,7 +36,7 @@ def if_vacuous(
             "and the dip beside it, can sit anywhere, so the band is valid but says "
             "almost nothing. Assume fewer modes if you have reason."
         )
-    is_unimodal = n_modes == 1 and sample.shape in ("unimodal", "multimodal")
+    is_unimodal = n_modes == 1 and sample.shape not in _WEAKER
     if is_unimodal and (share := np.isinf(upper).mean()) > _VACUOUS_SHARE:
         return (
             f"The band is valid but says almost nothing: at {share:.0%} of the data a "

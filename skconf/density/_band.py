@@ -233,9 +233,12 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         self.min_modes_ = min(fewest_modes(i, p.n_knots) for p, i in readings)
         if is_empty and not knows_mode and self.shape in ("unimodal", "multimodal"):
             self.min_modes_ = max(self.min_modes_, sample.assumptions.n_modes + 1)
-        remedy = _advice.after_rejection(sample, self.min_modes_, knows_mode)
+        remedy = ""
+        if is_empty:
+            remedy = _advice.after_rejection(sample, self.min_modes_, knows_mode)
         self._set_empty(is_empty, f"shape={self.shape!r}", remedy)
-        if not is_empty:
+        # A monotone band is open only at its very start.
+        if not is_empty and not sample.assumptions.decreasing:
             at_data = self._bounds(self._rug_)
             if advice := _advice.if_vacuous(sample, self.min_modes_, *at_data):
                 warnings.warn(advice, VacuousBoundWarning, stacklevel=2)
