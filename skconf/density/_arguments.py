@@ -1,7 +1,6 @@
 """Read the data and the arguments that the band and the test share."""
 
 import datetime
-import warnings
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -20,6 +19,7 @@ from skconf._recording import (
     read_step,
     tally,
 )
+from skconf._report import warn
 from skconf._sklearn import COUNT, DURATION, NON_NEGATIVE, HasMethods, StrOptions
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import (
@@ -139,7 +139,7 @@ def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
     if estimator.weight is not None:
         _check_weight(assumptions, sign * rows, sign)
     if guess:
-        warnings.warn(guess, RecordingWarning, stacklevel=3)
+        warn(guess, RecordingWarning)
     return sample
 
 

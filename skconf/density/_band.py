@@ -1,12 +1,12 @@
 """The confidence band for a density with a known shape."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulation_options
+from skconf._report import warn
 from skconf._typing import Data, FloatArray, Seed
 from skconf._validation import from_axis, read_weights
 from skconf.base import BaseBoundEstimator, Bounds
@@ -241,7 +241,7 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         if not is_empty and not sample.assumptions.decreasing:
             at_data = self._bounds(self._rug_)
             if advice := _advice.if_vacuous(sample, self.min_modes_, *at_data):
-                warnings.warn(advice, VacuousBoundWarning, stacklevel=2)
+                warn(advice, VacuousBoundWarning)
         return self
 
     def _store_sample(self, sample: Sample) -> None:
