@@ -128,8 +128,16 @@ class DistributionDisplay:
             (self.law_,) = ax.plot(x, law, linewidth=1, **style)
         label_axes(ax, *labels)
         tidy_dates(ax)
-        draw_legend(ax, "lower left" if self.kind == "survival" else "lower right")
+        note = None if self.kind == "qq" or number else self._outside(ax, x)
+        corner = "lower left" if self.kind == "survival" else "lower right"
+        draw_legend(ax, corner, title=note, title_fontsize=9)
         return self
+
+    def _outside(self, ax: Any, x: Any) -> str | None:
+        at, (left, right) = np.asarray(ax.xaxis.convert_units(x)), ax.get_xlim()
+        masses = np.diff(self.estimate, prepend=0)
+        share = masses[(at < left) | (at > right)].sum()
+        return f"{100 * share:.2g}% of the data outside the frame" if share else None
 
     def _frame_tail(self, ax: Any, x: Any, is_first: bool) -> tuple[Any, Any]:
         if is_first:

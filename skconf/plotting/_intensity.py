@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from skconf._sklearn import final_step
 from skconf._typing import FloatArray
 from skconf.plotting._style import BLUE, GREY, VERMILION, get_axes, percent
-from skconf.plotting._text import as_text
+from skconf.plotting._text import label_axes
 
 _CLOCK_LABELS = {"day": "time of day", "week": "day of the week", "year": "month"}
 _UNITS = {"days": "1D", "hours": "1h", "minutes": "1min", "seconds": "1s"}
@@ -150,7 +150,7 @@ class IntensityDisplay:
             x, y = self.curve
             (self.line_,) = ax.plot(on_axis(x), y, color=VERMILION, label="estimate")
 
-        xlabel = as_text(f"{self.xlabel} ({unit})" if unit else self.xlabel)
+        xlabel = f"{self.xlabel} ({unit})" if unit else self.xlabel
         if self.clock is not None:
             xlabel = _CLOCK_LABELS[self.clock]
             _mark_clock(ax, self.clock, edges[-1])
@@ -158,7 +158,8 @@ class IntensityDisplay:
             _mark_dates(ax, edges[0].tzinfo)
         # Leave room for the legend above the bars.
         top = 1.2 * ax.get_ylim()[1]
-        ax.set(xlim=edges[[0, -1]], ylim=(0, top), xlabel=xlabel, ylabel=self.ylabel)
+        ax.set(xlim=edges[[0, -1]], ylim=(0, top))
+        label_axes(ax, xlabel, self.ylabel)
         ax.legend(loc="upper center", ncols=3, fontsize="small")
         return self
 

@@ -12,7 +12,7 @@ from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
 from skconf.exceptions import SkconfWarning
 from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
-from skconf.plotting._text import as_text
+from skconf.plotting._text import draw_legend, label_axes
 
 _MAX_MARKS = 5_000
 
@@ -142,7 +142,7 @@ class ReturnLevelDisplay:
                 self.data_periods, self.data_levels, ".", color=GREY, label="data"
             )
         self.band_, self.line_ = _draw_curves(ax, self.periods, self, self.data_levels)
-        ax.legend(loc="best")
+        draw_legend(ax)
         return self
 
 
@@ -300,7 +300,7 @@ class TailSizeDisplay:
         self.line_.set_marker(".")
         if self.fitted_size is not None:
             ax.axvline(self.fitted_size, color=GREY, linestyle=":", label="size in use")
-        ax.legend(loc="best")
+        draw_legend(ax)
         return self
 
 
@@ -330,7 +330,8 @@ def _draw_curves(
     """Draw a display's bounds and estimate on a log axis; return their artists."""
     from matplotlib import ticker
 
-    ax.set(xscale="log", xlabel=display.xlabel, ylabel=as_text(display.ylabel))
+    ax.set_xscale("log")
+    label_axes(ax, display.xlabel, display.ylabel)
     ticks = (1, 2, 5) if x[-1] < 1000 * x[0] else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=ticks))
     ax.xaxis.set_major_formatter("{x:g}")

@@ -17,6 +17,9 @@ def as_text(words: object) -> str:
 def label_axes(ax: Any, xlabel: str, ylabel: str) -> None:
     ax.set_xlabel(xlabel, parse_math="$" not in xlabel)
     ax.set_ylabel(ylabel, parse_math="$" not in ylabel)
+    # Labels of six digits would run into one another.
+    if hasattr(formatter := ax.xaxis.get_major_formatter(), "set_powerlimits"):
+        formatter.set_powerlimits((-3, 5))
 
 
 def draw_legend(ax: Any, location: str = "best", **options: Any) -> None:

@@ -20,13 +20,13 @@ from skconf._validation import (
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import BandDisplay
+from skconf.plotting._frame import plot_grid
 from skconf.regression._null import critical_value
 from skconf.regression._sample import Sample, read_sample
 from skconf.regression._stage import Stage
 
 # Below any real score, yet small enough for a search to average and square.
 WORST_SCORE = -1e100
-_PLOT_POINTS = 1000
 
 
 def curve_name(estimator: Any) -> str:
@@ -181,8 +181,7 @@ class BaseMedianBand(BaseBoundEstimator):
         check_is_fitted(self)
         x, y = self._signs_[0] * self._x_, self._signs_[1] * self._y_
         # Design points too: with tied x the bounds are tightest exactly there.
-        stride = -(-len(x) // _PLOT_POINTS)
-        t = np.union1d(np.linspace(x.min(), x.max(), _PLOT_POINTS), x[::stride])
+        t = plot_grid(x)
         queries = from_axis(t, self._axis_)
         return BandDisplay(
             queries,
@@ -193,6 +192,8 @@ class BaseMedianBand(BaseBoundEstimator):
             confidence_level=confidence_level,
             xlabel=self._feature_label("x"),
             ylabel=self._y_label_,
+            xscale="auto",
+            yscale="auto",
         ).plot(ax)
 
     def _bounds(self, t: FloatArray) -> Bounds:
