@@ -107,7 +107,8 @@ def read_recording(
         np.zeros_like(above) if rounding == "up" else above,
     )
     steps = reach.min(axis=0)
-    is_in_row = is_heap & np.isfinite(reach).all(axis=0)
+    is_in_row = is_heap & np.isfinite(steps)
+    is_in_row[[0, -1]] = False
     return Recording(
         readings=[cells],
         step=grid.step if grid else _quantile(steps, joined.counts, ~is_heap, 0.5),

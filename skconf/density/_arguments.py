@@ -85,10 +85,15 @@ class Sample(NamedTuple):
     def blame_ties(self) -> str:
         """For a rejection, a sentence on the repeated values that may cause it."""
         values, counts = self.data
-        is_common = counts >= max(self.data.n ** (1 / 3), counts.max() / 2, 2)
-        if not is_common.any():
+        if len(values) < 2:
             return ""
-        common = tally(self.sign * values[is_common], counts[is_common])
+        seen = read_recording(self.data)
+        suspects = seen.doubts
+        if self.recording.step < seen.step and len(suspects.values) == 0:
+            suspects = self.data.select(counts == counts.max())
+        if len(suspects.values) == 0:
+            return ""
+        common = tally(self.sign * suspects.values, suspects.counts)
         return (
             f" X repeats {name_values(common, self.axis)}. If those are heaps, set "
             "resolution to their step; if atoms, drop them or use DistributionBand."

@@ -1,5 +1,6 @@
 """The confidence band for a density with a known shape."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from skconf.density._probes import probes
 from skconf.density._weights import Weight, evaluate
 from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import BandDisplay
-from skconf.plotting._style import curve_style, get_axes
+from skconf.plotting._frame import plot_grid
 
 _MAX_RUG = 2_000
 
@@ -354,16 +355,21 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         return bool(np.all((lower <= values) & (values <= upper)))
 
     def plot(
-        self, ax: Any = None, *, log: bool = False, curves: dict[str, Any] | None = None
+        self,
+        ax: Any = None,
+        *,
+        log: bool | None = None,
+        curves: dict[str, Any] | None = None,
     ) -> BandDisplay:
-        """Draw the band, the estimate and a rug of the data.
+        """Draw the band, the estimate, and a histogram and a rug of the data.
 
         Parameters
         ----------
         ax : matplotlib Axes, optional
-            Where to draw; its scales are kept. By default, a new figure.
-        log : bool, default=False
-            Whether to make both axes logarithmic.
+            Where to draw. By default, a new figure.
+        log : bool, optional
+            Whether to make both axes logarithmic. By default, if the data are positive
+            with a long tail and the axes are empty.
         curves : dict, optional
             Densities to lay over the band, by their labels. Each is a callable or a
             frozen scipy distribution.
@@ -373,35 +379,42 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         BandDisplay
             The drawn display.
         """
+        return self._plot_with(None, self.confidence_level, ax, log=log, curves=curves)
+
+    def _plot_with(
+        self,
+        bounds_of: Callable[[Data], Bounds] | None,
+        confidence_level: float,
+        ax: Any,
+        *,
+        log: bool | None = None,
+        curves: dict[str, Any] | None = None,
+    ) -> BandDisplay:
+        """Draw this fit's data and estimate, with its own bounds or a search's."""
         check_is_fitted(self)
-        is_dated = self._axis_["kind"] == "datetime"
-        if log and (is_dated or self._rug_[-1] <= 0):
+        axis, rug = self._axis_, self._rug_
+        is_dated, is_timed = axis["kind"] == "datetime", axis["kind"] != "number"
+        if log and (is_dated or rug[-1] <= 0):
             raise ValueError(
                 "log=True needs positive numbers or durations. Subtract an origin "
                 "from X before fitting, or pass axes with only the y scale set to log."
             )
-        ax = get_axes(ax)
-        if log:
-            ax.set(xscale="log", yscale="log")
-        is_log = ax.get_xscale() == "log"
-        x = probes(self._rug_, self._breaks(), self._axis_, margin=0.03, log=is_log)
-        x = x[:: -(-len(x) // 20_000)]
-        shown, rug = (
-            from_axis(v, self._axis_) if is_dated else v for v in (x, self._rug_)
-        )
-        for number, (label, curve) in enumerate((curves or {}).items()):
-            values = self._curve(curve, x)
-            ax.plot(np.asarray(shown), values, label=label, **curve_style(number))
-        is_timed = self._axis_["kind"] != "number"
-        unit = " (days)" if self._axis_["kind"] == "duration" else ""
+        x = probes(rug, self._breaks(), axis, margin=0.03)
+        x = np.union1d(x[:: -(-len(x) // 20_000)], plot_grid(rug))
+        scale = {None: "auto", True: "log", False: "linear"}[log]
+        unit = " (days)" if axis["kind"] == "duration" else ""
         return BandDisplay(
-            shown,
-            *self._bounds(x),
+            from_axis(x, axis) if is_dated else x,
+            *(bounds_of(from_axis(x, axis)) if bounds_of else self._bounds(x)),
             estimate=self._estimate(x),
-            data_x=rug,
-            confidence_level=self.confidence_level,
+            data_x=from_axis(rug, axis) if is_dated else rug,
+            confidence_level=confidence_level,
             xlabel=self._feature_label("time" if is_timed else "x") + unit,
             ylabel="density (per day)" if is_timed else "density",
+            xscale=scale,
+            yscale=scale,
+            histogram_step=self.resolution_,
+            curves={name: self._curve(f, x) for name, f in (curves or {}).items()},
         ).plot(ax)
 
     def _bounds(self, x: FloatArray) -> Bounds:

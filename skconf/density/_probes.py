@@ -7,15 +7,12 @@ from skconf._validation import Axis, tick_of
 
 
 def probes(
-    data: FloatArray, breaks: FloatArray, axis: Axis, margin: float, log: bool = False
+    data: FloatArray, breaks: FloatArray, axis: Axis, margin: float
 ) -> FloatArray:
     """Both sides of every break, and a grid over sorted data and `margin` beyond."""
     low, high = data[0], data[-1]
-    if log:
-        grid = np.geomspace(data[data > 0][0], high, 1_000)
-    else:
-        reach = margin * (high - low or 1.0)
-        grid = np.linspace(low - reach, high + reach, 2_000)
+    reach = margin * (high - low or 1.0)
+    grid = np.linspace(low - reach, high + reach, 2_000)
     breaks = breaks[np.isfinite(breaks)]
     # Times are handed to curves in whole ticks.
     hair = np.maximum(4 * np.spacing(np.abs(breaks)), max(2 * tick_of(axis), 1e-300))

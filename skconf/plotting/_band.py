@@ -222,9 +222,12 @@ class BandDisplay:
         """Set the limits, and note in the legend what they leave out."""
         data_x = x if self.data_x is None else _drawable(self.data_x)
         places = to_scale(ax.xaxis, data_x)
-        if is_empty and len(places) and np.ptp(bulk(places)) < np.ptp(places):
+        if is_empty and self.data_x is not None and len(places):
             ax.set_xlim(limits(ax.xaxis, bulk(places)))
-        (left, right), at = ax.get_xlim(), np.asarray(ax.xaxis.convert_units(data_x))
+        at = np.asarray(ax.xaxis.convert_units(data_x))
+        left, right = (
+            (-np.inf, np.inf) if ax.get_autoscalex_on() else sorted(ax.get_xlim())
+        )
         is_inside = (left <= at) & (at <= right)
         heights = self._heights(ax, x, at[is_inside])
         if self.ylim or len(heights):

@@ -15,8 +15,8 @@ def plot_grid(data: FloatArray) -> FloatArray:
     marks = np.quantile(data, np.linspace(0, 1, _GRID_POINTS), method="nearest")
     grids = [marks, np.linspace(marks[0], marks[-1], _GRID_POINTS)]
     grids.append(np.linspace(*bulk(marks), _GRID_POINTS))
-    if marks[0] > 0:
-        grids.append(np.geomspace(marks[0], marks[-1], _GRID_POINTS))
+    if marks[-1] > 0:
+        grids.append(np.geomspace(marks[marks > 0][0], marks[-1], _GRID_POINTS))
     return np.unique(np.concatenate(grids))
 
 
