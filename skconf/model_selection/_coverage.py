@@ -1,6 +1,5 @@
 """Measure coverage and width by simulation."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -14,7 +13,6 @@ from skconf._calibration import binomial_interval, resolve_seed, simulate
 from skconf._report import holding_back
 from skconf._typing import Data, FloatArray, Seed
 from skconf._validation import as_numbers
-from skconf.exceptions import SkconfWarning
 from skconf.model_selection._steps import clone_with_bounds
 
 
@@ -136,20 +134,19 @@ def simulate_coverage(
             f"truth has {len(true):,} values, but X has {n_queries:,} queries. Give "
             "one true value for each query."
         )
-    with warnings.catch_warnings(action="ignore", category=SkconfWarning):
-        bounds = simulate(
-            _draw_bounds,
-            clone_with_bounds(estimator),
-            sampler,
-            X,
-            n_simulations=n_simulations,
-            # Its own seed, or the samples would share streams with the calibration.
-            seed=resolve_seed(np.random.default_rng(resolve_seed(random_state))),
-            chunk_size=10,
-            n_jobs=n_jobs,
-            verbose=verbose,
-            cache=False,
-        )
+    bounds = simulate(
+        _draw_bounds,
+        clone_with_bounds(estimator),
+        sampler,
+        X,
+        n_simulations=n_simulations,
+        # Its own seed, or the samples would share streams with the calibration.
+        seed=resolve_seed(np.random.default_rng(resolve_seed(random_state))),
+        chunk_size=10,
+        n_jobs=n_jobs,
+        verbose=verbose,
+        cache=False,
+    )
     return _summarize(bounds[:, 0], bounds[:, 1], true)
 
 

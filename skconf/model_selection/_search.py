@@ -1,6 +1,5 @@
 """A search over tuning parameters that keeps the confidence level."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -147,14 +146,9 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         template.set_params(**{_level_name(template): level})
         params = self._route("fit", params)
         tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
-        with warnings.catch_warnings(action="ignore", category=VacuousBoundWarning):
-            fits = parallel_map(
-                _fit,
-                tasks,
-                n_jobs=self.n_jobs,
-                verbose=self.verbose,
-                description="Fitting",
-            )
+        fits = parallel_map(
+            _fit, tasks, n_jobs=self.n_jobs, verbose=self.verbose, description="Fitting"
+        )
         candidates = [candidate for candidate, _ in fits]
         said = {text: kind for _, caveats in fits for text, kind in caveats.items()}
         warn_of(

@@ -1,7 +1,11 @@
 import numpy as np
+import pytest
 
 from skconf import ShapeRestrictedDensityBand, SimultaneousBandSearch
 from tests.contracts import BoundContract, is_plain
+
+# The samples here are small.
+pytestmark = pytest.mark.filterwarnings("ignore::skconf.VacuousBoundWarning")
 
 
 class TestSearch(BoundContract):
