@@ -27,9 +27,11 @@ _LINE_WIDTH = 88
 
 def warn(message: str, category: type[SkconfWarning] = SkconfWarning) -> None:
     """Warn at the user's own line, and note it on the fits under way."""
+    # The parts of one fit may each have the same thing to say.
+    is_told = any(message in caveats for caveats in _OPEN_FITS.get())
     for caveats in _OPEN_FITS.get():
         caveats[message] = category.__name__
-    if _IS_HELD_BACK.get():
+    if is_told or _IS_HELD_BACK.get():
         return
     frame: FrameType | None = sys._getframe()
     depth = 1

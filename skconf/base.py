@@ -72,6 +72,21 @@ class _Estimator(BaseEstimator):
             setattr(cls, name, keeping_caveats(vars(cls)[name]))
         super().__init_subclass__(**kwargs)
 
+    def get_metadata_routing(self) -> Any:
+        """Return which metadata each method asks for, as scikit-learn's own does.
+
+        Returns
+        -------
+        MetadataRequest
+            Weights asked for by ``score`` alone go to ``score`` alone.
+        """
+        routing = super().get_metadata_routing()
+        # Before `fit` took counts, that was a whole request, and it must stay one.
+        for_fit, for_score = routing.fit.requests, routing.score.requests
+        if for_score.get("sample_weight") and for_fit.get("sample_weight", "") is None:
+            routing.fit.add_request(param="sample_weight", alias=False)
+        return routing
+
     def summary(self) -> Summary:
         """Return what was assumed, the level, the guarantee, the finding and caveats.
 

@@ -22,6 +22,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf import Bounds
 from skconf._calibration import clear_cache
+from skconf.base import BaseTest
 from skconf.datasets import make_catalog
 from skconf.exceptions import SkconfWarning
 
@@ -148,6 +149,16 @@ class EstimatorContract:
         self.outcome(fitted)
         state = vars(fitted).keys() - fitted.get_params(deep=False).keys()
         assert [name for name in state if not is_plain(getattr(fitted, name))] == []
+
+    def test_summary(self):
+        with pytest.raises(NotFittedError):
+            clone(self.estimator).summary()
+        rows = dict(self.fit().summary().rows)
+        assert {"Assumed", "Finding"} <= rows.keys()
+        if hasattr(self.estimator, "predict_bounds") or isinstance(
+            self.estimator, BaseTest
+        ):
+            assert "%" in rows["Level"] and rows["Guarantee"]
 
     def test_notebook_repr(self):
         for estimator in (self.estimator, self.fit()):

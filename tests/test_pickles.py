@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from sklearn.base import BaseEstimator, clone
 
@@ -73,6 +74,9 @@ def test_stored_estimators_answer_as_they_did(path):
         assert_allclose(answer(fitted, query), expected, 1e-9, err_msg=repr(fitted))
         assert type(clone(fitted)) is type(fitted)
         assert fitted.summary().rows
+        if hasattr(fitted, "predict_bounds"):
+            assert fitted.plot().ax_.get_legend()
+            pyplot.close("all")
 
 
 def test_this_release_has_stored_every_class():

@@ -145,7 +145,7 @@ def test_score_under_metadata_routing(make, searched, last):
         assert pipe.score(CURVE.X) == expected
 
 
-def test_weights_reach_a_density_score_and_are_refused_by_an_intensity():
+def test_weights_reach_a_score():
     weights = np.arange(len(CURVE.X)) % 3
     with config_context(enable_metadata_routing=True):
         band = skconf.ShapeRestrictedDensityBand().set_score_request(sample_weight=True)
@@ -154,6 +154,10 @@ def test_weights_reach_a_density_score_and_are_refused_by_an_intensity():
         assert_allclose(pipe.score(CURVE.X, sample_weight=weights), repeated)
         with pytest.raises(ValueError, match="negative"):
             pipe.score(CURVE.X, sample_weight=weights - 1)
+        # As in 0.1.0, weights that only the score asks for need not be counts.
+        search = GridSearchCV(band, {"bandwidth": [20, 40]}, cv=2, error_score="raise")
+        search.fit(CURVE.X, sample_weight=weights / 7)
+        assert np.isfinite(search.best_score_)
         pipe = skconf.make_pipeline(skconf.ArgmaxIntensitySet()).fit(CURVE.X)
         with pytest.raises(ValueError, match="sample_weight"):
             pipe.score(CURVE.X, sample_weight=weights)

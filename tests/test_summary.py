@@ -138,3 +138,12 @@ def test_a_step_that_learns_from_y_voids_the_guarantee():
     assert search.guarantee_ == "approximate"
     pipe = make_pipeline(FrozenEstimator(learner), band).fit(X[300:], y[300:])
     assert pipe.guarantee_ == "finite-sample" and pipe.contains(lambda x: 0.5)
+
+
+def test_the_parts_of_one_fit_say_a_thing_once():
+    test = skconf.OmnibusPoissonTest(
+        interval=10, time_range=(0, 1000), n_simulations=99
+    )
+    with pytest.warns(skconf.RecordingWarning) as caught:
+        test.fit(np.repeat([100, 500, 900], 50))
+    assert len(caught) == 1

@@ -1,6 +1,5 @@
 """What the declusterers share: rows in, rows out, cluster labels and plots."""
 
-import warnings
 from abc import abstractmethod
 from typing import Any, Self
 
@@ -11,6 +10,7 @@ from sklearn import get_config
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
+from skconf._report import holding_back
 from skconf._typing import BoolArray, Data, FloatArray, IntArray
 from skconf.base import BaseDeclusterer
 from skconf.catalog._containers import as_frame, to_polars
@@ -18,7 +18,6 @@ from skconf.catalog._events import Events, as_events
 from skconf.catalog._screening import warn_of_coarse_times
 from skconf.decluster._clusters import describe, mainshocks, roles, roots
 from skconf.decluster._ordering import in_order
-from skconf.exceptions import CatalogWarning
 from skconf.plotting._decluster import CatalogMapDisplay, CumulativeCountDisplay
 
 
@@ -176,9 +175,8 @@ class CatalogDeclusterer(BaseDeclusterer):
         # The fitted events get the fitted answer, which a search with a time limit
         # or a fresh random seed might not find again.
         if np.shape(catalog)[:1] == self.keep_.shape:
-            with warnings.catch_warnings():
-                # The fit has warned of these events, or the next one will.
-                warnings.simplefilter("ignore", CatalogWarning)
+            # The fit has warned of these events, or the next one will.
+            with holding_back():
                 events, rows = self._read(catalog)
             if all(
                 np.array_equal(column, self._events_[name], equal_nan=True)

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from numbers import Real
 from typing import Any
 
@@ -11,14 +10,14 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from skconf._calibration import resolve_seed, side_stream
-from skconf._report import warn
+from skconf._report import holding_back, warn
 from skconf._sklearn import Interval
 from skconf._typing import BoolArray, Data, FloatArray, Seed
 from skconf.base import BaseTest
 from skconf.decluster._greedy_thinning import thin_greedily
 from skconf.decluster._requirements import Requirements, with_margin
 from skconf.decluster._thinning import ThinningDeclusterer, with_defaults
-from skconf.exceptions import ApproximationWarning, SkconfWarning
+from skconf.exceptions import ApproximationWarning
 from skconf.poisson import OmnibusPoissonTest
 from skconf.poisson._base import PERIOD_CONSTRAINTS
 from skconf.poisson._omnibus import TEMPORAL_TESTS, _names
@@ -218,9 +217,8 @@ def _try_rounded_times(tests: list[Any], times: Data) -> tuple[bool, bool]:
     """
     if times.is_unique:
         return False, False
-    with warnings.catch_warnings():
-        # The tests will say again what applies to the events that stay.
-        warnings.simplefilter("ignore", SkconfWarning)
+    # The tests will say again what applies to the events that stay.
+    with holding_back():
         fitted = [clone(test).fit(times) for test in tests]
     is_rounded = any(test.resolution_ for test in fitted)
     return is_rounded, is_rounded and not any(test.reject_ for test in fitted)

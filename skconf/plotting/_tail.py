@@ -1,16 +1,16 @@
 """The displays of an extreme quantile's bounds."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import clone
 
 from skconf._recording import Tally
+from skconf._report import holding_back
 from skconf._sklearn import final_step
 from skconf._typing import Data, FloatArray, IntArray
 from skconf._validation import as_numbers, refuse
-from skconf.exceptions import SkconfWarning
+from skconf.plotting._frame import limits, to_scale
 from skconf.plotting._style import GREY, VERMILION, draw_band, get_axes, percent
 from skconf.plotting._text import draw_legend, label_axes
 
@@ -106,7 +106,7 @@ class ReturnLevelDisplay:
             periods = np.geomspace(max(1.25, n / _MAX_MARKS), 5 * n, 200) / rate
         periods = np.sort(as_numbers(periods, "periods"))
         # The plot shows where the estimate is held flat, so it need not be said.
-        with warnings.catch_warnings(action="ignore", category=SkconfWarning):
+        with holding_back():
             table = estimator.return_levels(periods, group)
         ranks = _ranks_to_mark(n)
         values, data_periods = data.at_ranks(ranks), (n + 1) / ranks / rate
@@ -267,7 +267,7 @@ class TailSizeDisplay:
             # The stored values are plain seconds.
             model.set_params(resolution=float(np.max(estimator.resolution_)))
         # The estimator's own fit has already said what there is to say of the data.
-        with warnings.catch_warnings(action="ignore", category=SkconfWarning):
+        with holding_back():
             for size in tail_sizes:
                 model.set_params(tail_size=size).fit(
                     X, groups=groups, sample_weight=counts
@@ -340,13 +340,13 @@ def _draw_curves(
     lower, upper = display.lower, display.upper
     central = np.concatenate([display.estimate, [] if data is None else data])
     shown = np.concatenate([central, lower, upper])
-    shown = shown[np.isfinite(shown)]
+    if central.min() > 0 and central.max() > 30 * central.min():
+        ax.set_yscale("log")
+    central, shown = to_scale(ax.yaxis, central), to_scale(ax.yaxis, shown)
     # A bound that runs far off must not flatten the data into a line.
     room = 4 * (max(np.ptp(central), np.abs(central).max()) or 1.0)
-    low = max(shown.min(), central.min() - room)
-    high = min(shown.max(), central.max() + room)
-    margin = 0.06 * (high - low or room)
-    ax.set_ylim(low - margin, high + margin)
+    near = np.clip(shown, central.min() - room, central.max() + room)
+    ax.set_ylim(limits(ax.yaxis, near))
 
     name = "bounds"
     if np.isinf(lower).all() != np.isinf(upper).all():
