@@ -28,7 +28,8 @@ nb_execution_timeout = 300
 
 
 def copy_notebooks(app):
-    shutil.copytree(DOCS.parent / "notebooks", DOCS / "generated", dirs_exist_ok=True)
+    copies = DOCS / "generated" / "notebooks"
+    shutil.copytree(DOCS.parent / "notebooks", copies, dirs_exist_ok=True)
 
 
 def skip_inherited_from_sklearn(app, what, name, member, skip, options):

@@ -73,7 +73,7 @@ from skconf.regression import (
 )
 from skconf.tail import TailQuantileUCB, block_maxima, declustered_peaks
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ApproximationWarning",

@@ -125,7 +125,7 @@ class ProbabilityDisplay:
         self.miscalibrated_ = self._draw_diagonal(ax, number, color)
         label_axes(ax, self.xlabel + unit, self.ylabel)
         tidy_dates(ax)
-        draw_legend(ax, "best" if self.miscalibrated is None else "upper left")
+        draw_legend(ax)
         return self
 
     def _frame(self, ax: Any, x: Any, data_x: Any) -> None:
