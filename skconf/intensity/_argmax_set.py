@@ -520,7 +520,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             yield doubts.bare_dates(record)
         if watch.start is None and watch.end is None:
             yield doubts.part_of_a_period(events, record)
-        if watch.gaps is None and not doubts.is_fitting_a_fold():
+        if watch.gaps is None:
             yield doubts.silence(events, record, watch)
         if self.method == "partition" and self.n_bins != "auto":
             yield doubts.merged_cells(record, self.n_bins_, int(self.n_bins))
@@ -528,7 +528,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             yield doubts.uneven_heaps(events, record, self._cell_edges_, table)
 
     def _check_dispersion(self, table: Table, spread: Dispersion) -> None:
-        between_periods = dispersion(table, ordinary_only=True)
+        between_periods = dispersion(table, whole_only=True)
         is_known = not np.isnan(between_periods.ratio)
         self.dispersion_ = (between_periods if is_known else spread).ratio
         finding = (

@@ -27,9 +27,9 @@ class Dispersion(NamedTuple):
         return self.ratio > 1.2 and self.pvalue < 1e-5
 
 
-def dispersion(table: Table, ordinary_only: bool = False) -> Dispersion:
+def dispersion(table: Table, whole_only: bool = False) -> Dispersion:
     """Measured cell by cell, or by the periods' totals if only they show an excess."""
-    rows = table.ordinary_rows if ordinary_only else slice(None)
+    rows = table.whole_rows if whole_only else slice(None)
     exposure = table.exposure[rows]
     if len(exposure) < 2:
         return Dispersion()

@@ -25,8 +25,8 @@ class Table(NamedTuple):
     # Whether the last cell is followed by the first.
     is_circular: bool
     rows_are_periods: bool = True
-    # The rows that are whole periods, and untouched by the record's one long silence.
-    ordinary_rows: BoolArray | slice = slice(0)
+    # The rows that are whole periods.
+    whole_rows: BoolArray | slice = slice(0)
     # For each cell, the events that mark the range, so are there by construction.
     markers: FloatArray | float = 0.0
     # For each cell, the share of its exposure that may not have been watched.
@@ -71,5 +71,5 @@ class Table(NamedTuple):
         return self._replace(
             counts=np.add.reduceat(self.counts, firsts),
             exposure=np.add.reduceat(self.exposure, firsts),
-            ordinary_rows=slice(0),
+            whole_rows=slice(0),
         )

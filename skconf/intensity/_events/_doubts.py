@@ -4,7 +4,6 @@ Each function returns the text of a warning, or nothing.
 """
 
 import math
-import traceback
 
 import numpy as np
 from scipy import special
@@ -84,14 +83,6 @@ def part_of_a_period(events: Events, record: Record) -> str:
         "empty, and may be ruled out. Pass time_range=(start, end) to say when events "
         "were being recorded."
     )
-
-
-def is_fitting_a_fold() -> bool:
-    """In cross-validation, a silence is the held-out fold. The refit still looks."""
-    callers = (
-        frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None)
-    )
-    return "sklearn.model_selection._validation" in callers
 
 
 def silence(events: Events, record: Record, watch: Watch) -> str:

@@ -68,9 +68,9 @@ def tabulate(record: Record, edges: FloatArray, by_period: bool = False) -> Tabl
     noise = rounding_error(max(abs(record.start), abs(record.end)), record.clock)
     time[time <= min(noise, time.max() / 2)] = 0
 
-    rows = row_of(record.turns)
-    counts = add_up(rows, record.positions, record.counts)
-    is_ordinary = _ordinary_rows(record, rows, first + per_row * np.arange(n_rows + 1))
+    counts = add_up(row_of(record.turns), record.positions, record.counts)
+    bounds = first + per_row * np.arange(n_rows + 1)
+    is_within = (low / length - 1e-9 <= bounds) & (bounds <= high / length + 1e-9)
     if per_row == 1 < n_rows and high - low <= (n_turns - 1 + _NEGLIGIBLE) * length:
         # The broken periods at the two ends make up one.
         for values in (counts, time):
@@ -81,37 +81,12 @@ def tabulate(record: Record, edges: FloatArray, by_period: bool = False) -> Tabl
         exposure=time[is_used] / record.duration,
         widths=np.diff(edges) / edges[-1],
         is_circular=record.clock["periodic"],
-        ordinary_rows=is_ordinary[is_used],
+        whole_rows=(is_within[:-1] & is_within[1:])[is_used],
     )
 
 
 def _sum_after(values: Any) -> FloatArray:
     return values.sum(axis=-1, keepdims=True) - np.cumsum(values, axis=-1)
-
-
-def _ordinary_rows(record: Record, rows: IntArray, bounds: IntArray) -> BoolArray:
-    """The rows of whole periods, less those in the longest silence if it is long.
-
-    One such silence is a held-out fold or an outage, and says nothing of dispersion.
-    """
-    if len(bounds) == 2:
-        return np.zeros(1, dtype=bool)
-    length = record.clock["length"]
-    low = math.ceil(record.stretches.min() / length - 1e-9)
-    high = math.floor(record.stretches.max() / length + 1e-9)
-    is_ordinary = (bounds[:-1] >= low) & (bounds[1:] <= high)
-    times = record.turns + record.positions / length
-    firsts, lasts = np.full((2, len(bounds)), [[np.inf], [-np.inf]])
-    np.minimum.at(firsts, rows, times)
-    np.maximum.at(lasts, rows, times)
-    seen = np.column_stack([firsts, lasts])[firsts <= lasts].ravel()
-    silences = np.clip(np.r_[low, seen, high], low, high).reshape(-1, 2)
-    start, end = silences[np.argmax(np.diff(silences))]
-    # A silence that chance explains must stay, or the rest would look too even.
-    n_events = max(record.counts.sum(), 1)
-    if end - start > max(math.log(100 * n_events) * (high - low) / n_events, 1):
-        is_ordinary &= (bounds[1:] <= start) | (bounds[:-1] >= end)
-    return is_ordinary
 
 
 def cell_table(record: Record, edges: FloatArray) -> Table:
@@ -153,7 +128,7 @@ def _by_stretch(record: Record, edges: FloatArray, whole: Table) -> Table:
         counts=table.counts.sum(axis=0).reshape(-1, n_rows).T,
         exposure=table.exposure.sum(axis=0).reshape(-1, n_rows).T,
         rows_are_periods=False,
-        ordinary_rows=slice(0),
+        whole_rows=slice(0),
     )
 
 
