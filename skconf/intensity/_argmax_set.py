@@ -41,7 +41,7 @@ from skconf.intensity._events._input import (
     read_clock,
     read_events,
     read_positions,
-    read_step,
+    read_resolution,
     read_watch,
 )
 from skconf.intensity._events._labels import clock_face, interval_labels, merge_cells
@@ -278,7 +278,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         is_auto, column = self.n_bins == "auto", as_column(X)
         clock = read_clock(column, self.period, 0 if is_auto else int(self.n_bins))
         watch = read_watch(self.time_range, clock)
-        step = read_step(self.resolution, clock)
+        step = read_resolution(self.resolution, clock)
         events = read_events(column, sample_weight, clock, watch)
         record = make_record(events, clock, watch, step)
         bandwidth = read_bandwidth(self.bandwidth, record.clock)
@@ -439,9 +439,17 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         assumed = "an independent sample" if self.fixed_size else "a Poisson process"
         if self.calibration_ == "replicates":
             assumed += ", or else independent periods or stretches of time"
+        elif np.isnan(self.dispersion_) and not self.fixed_size:
+            assumed += (
+                ". With one count to a cell, overdispersion cannot be checked. Real "
+                "counts often have it, and the set is then too small: pass the counts "
+                "of each date, not totals"
+            )
         labels = self.interval_labels_
         more = f", and {len(labels) - 4:,} more" if len(labels) > 4 else ""
         whole = "period" if self._clock_["periodic"] else "time range"
+        if self._clock_["kind"] == "number" and self.resolution_:
+            more += ", each end excluded" if len(labels) > 1 else ", the end excluded"
         return assumed, (
             f"the peak lies within {', '.join(labels[:4])}{more} "
             f"({self.fraction_:.0%} of the {whole})"
@@ -515,17 +523,16 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
     def _doubts(
         self, events: Events, record: Record, watch: Watch, table: Table
     ) -> Iterator[str]:
-        is_guessed = self._given_step_ is None
-        if is_guessed:
+        is_kernel, edges = self.method == "kernel", self._cell_edges_
+        if self._given_step_ is None:
             yield doubts.bare_dates(record)
+            yield doubts.uneven_heaps(events, record, edges, table, is_kernel)
         if watch.start is None and watch.end is None:
             yield doubts.part_of_a_period(events, record)
         if watch.gaps is None:
             yield doubts.silence(events, record, watch)
-        if self.method == "partition" and self.n_bins != "auto":
+        if not is_kernel and self.n_bins != "auto":
             yield doubts.merged_cells(record, self.n_bins_, int(self.n_bins))
-        if self.method == "partition" and is_guessed:
-            yield doubts.uneven_heaps(events, record, self._cell_edges_, table)
 
     def _check_dispersion(self, table: Table, spread: Dispersion) -> None:
         between_periods = dispersion(table, whole_only=True)

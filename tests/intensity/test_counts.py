@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from skconf.exceptions import ApproximationWarning, SkconfWarning
 from skconf.intensity import ArgmaxIntensitySet
 from tests.intensity import naive
-from tests.intensity.support import negative_binomial
+from tests.intensity.support import fit_table, negative_binomial
 from tests.support import r_dataset
 from tests.test_pickles import FOLDER, load
 
@@ -98,6 +98,24 @@ def test_whole_numbers_are_whole_cells(counts, kept):
     fitted = ArgmaxIntensitySet().fit(numbers, sample_weight=counts)
     assert list(fitted.counts_) == counts
     assert list(numbers[fitted.contains(numbers)]) == kept
+
+
+@pytest.mark.parametrize("n_periods", [1, 5])
+def test_summary_says_when_overdispersion_cannot_be_checked(n_periods):
+    summary = fit_table(COUNTS[: 7 * n_periods].reshape(-1, 7)).summary()
+    assert ("cannot be checked" in dict(summary.rows)["Assumed"]) == (n_periods == 1)
+
+
+@pytest.mark.parametrize("n_months", [12, 13, 18, 25, 36, 48])
+@pytest.mark.parametrize("day", [0, 14, -1])
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+def test_monthly_counts_make_no_peak_of_the_last_month(n_months, day, zone):
+    months = pd.date_range("2021-01-01", periods=n_months, freq="MS") + day * DAY
+    counts, model = 1000 * months.days_in_month, ArgmaxIntensitySet(period="year")
+    model.fit(months.tz_localize(zone), sample_weight=counts)
+    assert model.fraction_ == 1
+    assert np.nanmin(model.predict(months)) > 0.96
+    assert model.counts_.sum() == sum(counts)
 
 
 def test_month_numbers_rule_out_the_quietest_month():

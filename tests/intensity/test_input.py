@@ -59,11 +59,20 @@ def test_dates_with_a_daily_period_warn():
         ArgmaxIntensitySet(period="day").fit(TIMES.dt.normalize())
 
 
-@pytest.mark.parametrize(("step", "period"), [("MS", None), ("7D", "year")])
-def test_heaps_that_the_cells_split_unevenly_warn(step, period):
-    times = pd.date_range("2021-01-01", "2022-12-31", freq=step).repeat(400)
+@pytest.mark.parametrize(
+    ("step", "period", "method"),
+    [
+        ("MS", None, "partition"),
+        ("7D", "year", "partition"),
+        ("6h", "day", "partition"),
+        ("MS", "year", "kernel"),
+    ],
+)
+def test_heaps_that_can_pass_for_peaks_warn(step, period, method):
+    times = pd.date_range("2021-01-01", "2022-12-31", freq=step)
+    model = ArgmaxIntensitySet(method, period=period, calibration="asymptotic")
     with pytest.warns(ApproximationWarning, match="heaped"):
-        ArgmaxIntensitySet(period=period).fit(times)
+        model.fit(times, sample_weight=400)
 
 
 def test_monthly_stamps_suit_the_months_of_a_year():

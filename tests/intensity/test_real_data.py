@@ -70,4 +70,4 @@ def test_a_column_name_is_drawn_as_text_and_the_summary_names_the_set():
     frame = pd.DataFrame({"price ($) #1 ($)": [1, 2, 3]})
     fitted = ArgmaxIntensitySet().fit(frame, sample_weight=[5, 50, 5])
     fitted.plot().figure_.canvas.draw()
-    assert "within 2 to 3 (33% of the time range)" in fitted.summary()
+    assert "within 2 to 3, the end excluded (33% of the time range)" in fitted.summary()

@@ -45,7 +45,7 @@ def bare_dates(record: Record) -> str:
 
 
 def uneven_heaps(
-    events: Events, record: Record, edges: FloatArray, table: Table
+    events: Events, record: Record, edges: FloatArray, table: Table, is_kernel: bool
 ) -> str:
     """Large ties that the step does not explain, as monthly stamps are."""
     # One tick more or less must outweigh the noise in a cell's count.
@@ -57,15 +57,16 @@ def uneven_heaps(
         return ""
     ticks = np.unique(record.positions)
     per_cell = np.bincount(cell_of(ticks, edges), minlength=len(edges) - 1)
-    if len(ticks) < 2 * MIN_TICKS or np.all(per_cell == 1):
+    has_own_cells = not is_kernel and np.all(per_cell == 1)
+    if has_own_cells or len(ticks) < 2 or len(times) < 2 * MIN_TICKS:
         return ""
     if (least_gap := np.diff(times).min()) <= 1.5 * record.step:
         return ""
     return (
         "The events are heaped on times at least "
-        f"{as_user_lengths([least_gap], record.clock)[0]} apart, and a cell that holds "
-        "one heap more can pass for a peak. Number the heaps 0, 1, 2, ... and fit "
-        f"those numbers, {_IF_EXACT}"
+        f"{as_user_lengths([least_gap], record.clock)[0]} apart, so a heap can pass "
+        "for a peak. Pass the step that they were rounded to as resolution, or number "
+        f"the heaps 0, 1, 2, ... and fit those numbers, {_IF_EXACT}"
     )
 
 

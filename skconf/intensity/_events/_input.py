@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skconf._recording import merge_stretches, read_counts
+from skconf._recording import merge_stretches, read_counts, read_step
 from skconf._typing import Data, FloatArray
 from skconf._validation import (
     Axis,
@@ -101,19 +101,18 @@ def _read_period(period: Any, clock: Clock) -> float:
     return round(length)
 
 
-def read_length(value: Any, clock: Clock, name: str, allow_zero: bool = False) -> float:
+def read_length(value: Any, clock: Clock, name: str) -> float:
     """A length, in the unit of instants."""
-    length = length_on_axis(value, _axis(clock), name)
-    if length < 0 or (length == 0 and not allow_zero):
+    if (length := length_on_axis(value, _axis(clock), name)) <= 0:
         raise ValueError(f"{name}={value!r} is not positive. Pass a length above 0.")
     return length if clock["kind"] == "number" else round(length * DAY, 3)
 
 
-def read_step(resolution: Any, clock: Clock) -> float | None:
+def read_resolution(resolution: Any, clock: Clock) -> float | None:
     """The rounding step in the unit of instants, or None if it is to be found."""
-    if isinstance(resolution, str) and resolution == "auto":
-        return None
-    step = read_length(resolution, clock, "resolution", allow_zero=True)
+    if not (step := read_step(resolution, _axis(clock))):
+        return step
+    step = read_length(resolution, clock, "resolution")
     if clock["periodic"] and step > clock["length"]:
         raise ValueError(
             f"resolution={resolution!r} is longer than the period. Pass the step "

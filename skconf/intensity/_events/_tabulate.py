@@ -91,7 +91,7 @@ def _sum_after(values: Any) -> FloatArray:
 
 def cell_table(record: Record, edges: FloatArray) -> Table:
     """The table of whole passes: by period if there are two, and else by stretch."""
-    record = _whole_passes(record, edges)
+    record = _whole_passes(_without_last_heap(record), edges)
     table = tabulate(record, edges, by_period=True)
     if table.n_replicates < 2:
         table = _by_stretch(record, edges, table)
@@ -130,6 +130,22 @@ def _by_stretch(record: Record, edges: FloatArray, whole: Table) -> Table:
         rows_are_periods=False,
         whole_rows=slice(0),
     )
+
+
+def _without_last_heap(record: Record) -> Record:
+    """Events that share the very end of the record were gathered after it.
+
+    So it is with monthly counts, which have no even step by which to move the end.
+    """
+    clock, last = record.clock, record.ends[1]
+    turn, position = record.turns[last], record.positions[last]
+    is_at_end = turn * clock["length"] + position >= record.stretches[-1, 1]
+    if clock["kind"] != "datetime" or not clock["periodic"] or not is_at_end:
+        return record
+    heap = (record.positions == position) & (record.turns == turn)
+    if record.counts[heap].sum() < 2:
+        return record
+    return record._replace(counts=np.where(heap, 0, record.counts))
 
 
 def _whole_passes(record: Record, edges: FloatArray) -> Record:
