@@ -21,7 +21,8 @@ from skconf.intensity._table import MANY_PERIODS, Table
 _MOST_ROWS = 256
 # Flips times pairs of cells, and pairs alone: about a second, and 100 MB.
 _MOST_WORK, _MOST_PAIRS = 2**28, 2**21
-_FEWEST_BLOCKS = 8
+# For a cell to show its own spread.
+_ENOUGH_ROWS = 8
 # So that a cell off the set has a bound below 1, whatever rounding does.
 _BELOW_ONE = 1 - 1e-9
 
@@ -33,15 +34,22 @@ def replicate_bounds(
     upper = _bounds(table.in_blocks(_MOST_ROWS), alpha, simultaneous, simulation)
     if _neighbours_are_alike(table):
         # Rows that drift together are no separate evidence, but long blocks are.
-        n_blocks = max(_FEWEST_BLOCKS, round(0.8 * math.sqrt(len(table.counts))))
+        n_blocks = max(
+            _fewest_to_flip(alpha, simultaneous), round(len(table.counts) ** 0.5 / 2)
+        )
         blocks = table.in_blocks(min(n_blocks, _MOST_ROWS))
         upper = np.maximum(upper, _bounds(blocks, alpha, simultaneous, simulation))
     return upper
 
 
+def _fewest_to_flip(alpha: float, simultaneous: bool) -> int:
+    """The rows that it takes for three of their flips to fall within `alpha`."""
+    return max(math.ceil(math.log2(3 * (1 + simultaneous) / alpha)), MANY_PERIODS)
+
+
 def _neighbours_are_alike(table: Table) -> bool:
     """Whether rows are correlated with the next, by a one-sided test at 10%."""
-    if (n_rows := len(table.counts)) < 2 * _FEWEST_BLOCKS:
+    if (n_rows := len(table.counts)) < 2 * _ENOUGH_ROWS:
         return False
     means = table.exposure * np.nan_to_num(table.rate)
     counts = table.counts
@@ -61,7 +69,7 @@ def _bounds(
 ) -> FloatArray:
     upper, n = np.ones(len(table.widths)), table.n_replicates
     # A cell with far fewer rows than the rest has no usable spread of its own.
-    judged = table.replicates >= max(min(n / 2, _FEWEST_BLOCKS), 1.5)
+    judged = table.replicates >= max(min(n / 2, _ENOUGH_ROWS), 1.5)
     if (n_cells := np.count_nonzero(judged)) < 2 or not table.totals[judged].any():
         return upper
     counts, exposure = table.counts[:, judged], table.exposure[:, judged]
@@ -72,7 +80,7 @@ def _bounds(
     errors /= np.sqrt(1 - 1 / table.replicates[judged])
 
     n_flips = draws_for_level(simulation.n_simulations, max(1 - alpha, 0.5))
-    has_flips = alpha * 2.0**n >= 3 * (1 + simultaneous) and n >= MANY_PERIODS
+    has_flips = n >= _fewest_to_flip(alpha, simultaneous)
     if has_flips and n_flips * n_cells**2 <= _MOST_WORK:
         # With equal exposure, these rows are the counts.
         rows = shares * rate + errors * math.sqrt(1 - np.sum(shares**2))

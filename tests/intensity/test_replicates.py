@@ -110,6 +110,17 @@ def test_periods_that_drift_together_count_as_fewer():
     assert np.mean(shares) > 0.85
 
 
+def test_consecutive_days_of_tweets_hold_the_best_hour():
+    times = pd.to_datetime(r_dataset("dslabs", "trump_tweets").created_at, utc=True)
+    times = times.dt.tz_convert("America/New_York").dt.tz_localize(None)
+    hours = (times - times.min().normalize()) // pd.Timedelta("1h")
+    days = np.bincount(hours, minlength=hours.max() // 24 * 24 + 24).reshape(-1, 24)
+    best = days.sum(axis=0).argmax()
+    tables = (days[first : first + 100] for first in range(0, len(days) - 100, 23))
+    kept = [table_bounds(table, n_simulations=400)[best] == 1 for table in tables]
+    assert np.mean(kept) >= 0.88
+
+
 def test_very_many_cells_are_covered_and_a_peak_is_found():
     means = np.full((20, 600), 50.0)
     means[:, :300] = 5

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skconf.intensity import ArgmaxIntensitySet
 from tests.intensity import naive
 from tests.intensity.support import centres, poisson_events
+from tests.support import r_dataset
 
 HOUR = pd.Timedelta("1h")
 METHODS = pytest.mark.parametrize("method", ["partition", "kernel"])
@@ -214,6 +215,11 @@ def test_the_step_of_a_long_record_is_found(step):
     fitted = ArgmaxIntensitySet(period="day").fit(times)
     assert fitted.resolution_ == pd.Timedelta(step)
     assert_array_equal(fitted.counts_, np.bincount(times.hour))
+
+
+def test_the_step_of_a_small_sample_is_found():
+    mpg = r_dataset("datasets", "mtcars").mpg
+    assert ArgmaxIntensitySet().fit(mpg).resolution_ == pytest.approx(0.1)
 
 
 def test_stray_exact_times_do_not_hide_the_step():

@@ -158,14 +158,15 @@ def _find_step(
     if len(firsts) < MIN_TICKS:
         return float(is_whole and len(firsts) > 1 and length % 1 == 0)
     ticks = Tally(found.values[firsts], np.add.reduceat(found.counts, firsts))
-    common = ticks.select(ticks.counts >= ticks.counts.mean() / 2)
-    common = common if len(common.values) >= MIN_TICKS else ticks
-    for step in filter(None, map(find_step, (ticks, common))):
+    common = ticks.values[ticks.counts >= ticks.counts.mean() / 2]
+    common = common if len(common) >= MIN_TICKS else ticks.values
+    # A small sample can lie on a grid with too few neighbours for it to be plain.
+    for step in filter(None, (find_step(ticks), np.diff(common).min())):
         # Cells are cut at multiples of the step, so it must hold from end to end.
-        step = np.ptp(common.values) / np.rint(np.diff(common.values) / step).sum()
+        step = np.ptp(common) / np.rint(np.diff(common) / step).sum()
         if abs(length / step - round(length / step)) < _TOLERANCE:
             step = length / round(length / step)
-        steps = (ticks.values - common.values[0]) / step
+        steps = (ticks.values - common[0]) / step
         if ticks.counts[np.abs(steps - np.rint(steps)) < _TOLERANCE].sum() >= 0.9 * n:
             return float(step)
     return 0.0
