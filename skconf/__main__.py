@@ -132,7 +132,9 @@ def save_figure(drawings: dict[str, Any], path: Path) -> None:
     # A bare Figure needs no screen, whatever backend the user has chosen.
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(20, 9), layout="constrained")
+    # Fixed margins: a layout engine would draw everything twice more.
+    figure = Figure(figsize=(20, 9))
+    figure.subplots_adjust(0.04, 0.06, 0.99, 0.96, wspace=0.22, hspace=0.24)
     axes = np.ravel(figure.subplots(2, 4))
     for ax, (title, draw) in zip(axes, drawings.items(), strict=True):
         draw(ax)
