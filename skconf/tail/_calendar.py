@@ -18,15 +18,28 @@ _LONGEST_PAUSE = 20
 
 
 def dates_of(X: Data) -> pd.DatetimeIndex | None:
-    """The dates that label X's rows: in a pandas index, or an xarray coordinate."""
+    """The dates that label X's rows, if any do."""
+    return next((d for d in map(_as_dates, _labels_of(X)) if d is not None), None)
+
+
+def whole_years_of(X: Data) -> IntArray | None:
+    """The years that label X's rows, as numbers or text such as 1927, if any do."""
+    for labels in _labels_of(X):
+        # The first label spares a long index of other things the conversion.
+        if labels.dtype.kind in "iufO" and str(labels[0])[:4].isdigit():
+            years = np.asarray(pd.to_numeric(labels, errors="coerce"), dtype=float)
+            if np.all((years >= 1000) & (years < 2200) & (years % 1 == 0)):
+                return years.astype(np.int64)
+    return None
+
+
+def _labels_of(X: Data) -> list[pd.Index]:
+    """Each level of a pandas index, or each xarray coordinate along the rows."""
     if hasattr(X, "coords") and X.ndim > 0:
-        rows = X.dims[:1]
-        labels = [c.to_index() for c in X.coords.values() if c.dims == rows]
-    elif isinstance(index := getattr(X, "index", None), pd.Index):
-        labels = [index.get_level_values(level) for level in range(index.nlevels)]
-    else:
-        return None
-    return next((d for d in map(_as_dates, labels) if d is not None), None)
+        return [c.to_index() for c in X.coords.values() if c.dims == X.dims[:1]]
+    if isinstance(index := getattr(X, "index", None), pd.Index):
+        return [index.get_level_values(level) for level in range(index.nlevels)]
+    return []
 
 
 def _as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
@@ -55,7 +68,13 @@ def yearly_rate(X: Data, dates: pd.DatetimeIndex, counts: IntArray) -> float:
         return math.nan
     if (years := years_of(dates.unique())) is not None:
         return n / len(years)
-    return n / record_years(dates)
+    days = np.unique(read_axis(dates)[0])
+    if keeps_schedule(days):
+        return n / record_years(days)
+    # Among events, a quiet season looks like an outage. Only a longer gap is one.
+    gaps = np.diff(days)
+    usual = gaps[gaps <= max(_LONGEST_PAUSE * np.median(gaps), DAYS_PER_YEAR)].mean()
+    return float(n * DAYS_PER_YEAR / (len(days) * usual))
 
 
 def state_rate(series: pd.Series, per_year: float) -> pd.Series:
@@ -71,22 +90,22 @@ def keeps_schedule(days: FloatArray) -> bool:
     return bool(2 * repeats >= len(gaps) - 1)
 
 
-def record_years(dates: pd.DatetimeIndex) -> float:
-    """The years that a record covers, less its outages.
+def between_outages(days: FloatArray) -> FloatArray:
+    """The stretches that readings at sorted, distinct times cover, pauses included."""
+    gaps = np.diff(days)
+    # Irregular times can come in bursts, whose median gap says nothing of the pauses.
+    usual = np.median(gaps) if keeps_schedule(days) else gaps.mean()
+    slack = np.array([0, max(7.0, _LONGEST_PAUSE * usual)])
+    # Stretch every end by the longest pause, join what then meets, and take it back.
+    return merge_stretches(covered_stretches(days) + slack) - slack
+
+
+def record_years(days: FloatArray) -> float:
+    """The years that readings at sorted, distinct times cover, less their outages.
 
     A season that is never watched is no outage: ten summers count as ten years.
     """
-    days = np.unique(read_axis(dates)[0])
-    gaps = np.diff(days)
-    pause = max(7.0, _LONGEST_PAUSE * float(np.median(gaps)))
-    if not keeps_schedule(days):
-        # Among events, a quiet season looks like an outage. Only a longer gap is one.
-        usual = gaps[gaps <= max(pause, DAYS_PER_YEAR)].mean()
-        return float(len(days) * usual / DAYS_PER_YEAR)
-    stretches = covered_stretches(days)
-    slack = np.array([0, pause])
-    # Stretch every end by the longest pause, join what then meets, and take it back.
-    stretches = merge_stretches(stretches + slack) - slack
+    stretches = between_outages(days)
     watched = float(np.diff(stretches).sum())
     if days[-1] - days[0] < DAYS_PER_YEAR:
         return watched / DAYS_PER_YEAR

@@ -3,13 +3,11 @@
 import math
 
 import numpy as np
-import pandas as pd
 from scipy import special, stats
 
 from skconf._report import warn
-from skconf._typing import FloatArray
+from skconf._typing import FloatArray, IntArray
 from skconf.exceptions import ApproximationWarning
-from skconf.tail._calendar import years_of
 
 # The share of extremes that may follow another, beyond chance, and do little harm.
 _HARMLESS_SHARE = 0.15
@@ -19,13 +17,12 @@ _SHORTEST_RECORD = 4
 
 def warn_if_clustered(values: FloatArray, name: str) -> bool:
     """Warn if the extremes of `values`, in order of time, come in runs."""
-    # Equal neighbours are a row repeated for its count, or a spell of dry days.
-    values = values[np.diff(values, prepend=np.inf) != 0]
     n = len(values)
     count = min(round(3 * math.sqrt(n)), n // 4)
-    rises = np.count_nonzero(np.diff(values) > 0)
+    steps = np.diff(values)
+    turns = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
     # Rows that are sorted, or nearly so, have lost their order in time.
-    if count < 3 or min(rises, n - 1 - rises) < max(count / 20, 3):
+    if count < 3 or turns < max(count / 20, 3):
         return False
     is_extreme = values > np.partition(values, n - count - 1)[n - count - 1]
     count = int(np.count_nonzero(is_extreme))
@@ -46,16 +43,13 @@ def warn_if_clustered(values: FloatArray, name: str) -> bool:
     return True
 
 
-def warn_if_selected(values: FloatArray, labels: pd.Index, name: str) -> bool:
+def warn_if_selected(values: FloatArray, years: IntArray, name: str) -> bool:
     """Warn if a yearly record has stray years that were kept for being extreme."""
-    years = _years(labels)
-    if years is None:
-        return False
     order = np.argsort(years)
     values, years = values[order], years[order]
     runs = np.cumsum(np.diff(years, prepend=years[0]) > 1)
     is_stray = np.bincount(runs)[runs] < _SHORTEST_RECORD
-    if not 0 < is_stray.mean() < 0.5:
+    if not 0 < is_stray.mean() < 0.5 or np.any(np.diff(years) == 0):
         return False
     test = stats.mannwhitneyu(
         values[is_stray], values[~is_stray], alternative="greater"
@@ -72,13 +66,3 @@ def warn_if_selected(values: FloatArray, labels: pd.Index, name: str) -> bool:
         ApproximationWarning,
     )
     return True
-
-
-def _years(labels: pd.Index) -> FloatArray | None:
-    """The years of a yearly record that is labelled by dates or by whole years."""
-    if not labels.is_unique or labels.hasnans:
-        return None
-    if isinstance(labels, pd.DatetimeIndex):
-        return years_of(labels)
-    is_years = labels.dtype.kind in "iu" and 1000 <= labels.min() <= labels.max() < 2200
-    return labels.to_numpy() if is_years else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from skconf._recording import Tally, read_counts, tally
 from skconf._typing import Data, FloatArray, IntArray
-from skconf.tail._calendar import dates_of, yearly_rate
+from skconf.tail._calendar import dates_of, whole_years_of, yearly_rate, years_of
 from skconf.tail._independence import warn_if_clustered, warn_if_selected
 from skconf.tail._input import read_values, split_rows
 
@@ -41,18 +41,23 @@ class Record(NamedTuple):
 
     def warn_if_dependent(self) -> bool:
         """Warn, and say so, if a sample's rows are plainly no independent draws."""
-        index = self.dates if self.dates is not None else getattr(self.X, "index", None)
+        whole_years = whole_years_of(self.X) if self.dates is None else None
         # An undated frequency table has no order in time.
         is_series = self.dates is not None or self.counts.max() == 1
         for own, name in zip(self.rows, self.names, strict=True):
-            if self.dates is not None:
+            if self.dates is None:
+                years = None if whole_years is None else whole_years[own]
+                is_new = np.zeros(len(own) - 1, dtype=bool)
+            else:
                 own = own[np.argsort(self.dates.asi8[own], kind="stable")]
+                years = None if self.dates.hasnans else years_of(self.dates[own])
+                is_new = np.diff(self.dates.asi8[own]) != 0
             values = self.values[own]
-            if isinstance(index, pd.Index) and warn_if_selected(
-                values, index[own], name
-            ):
+            if years is not None and warn_if_selected(values, years, name):
                 return True
-            if is_series and warn_if_clustered(values, name):
+            # Equal neighbours are a row repeated for its count, unless dates differ.
+            is_new |= np.diff(values) != 0
+            if is_series and warn_if_clustered(values[np.append(True, is_new)], name):
                 return True
         return False
 

@@ -15,6 +15,7 @@ from skconf._validation import as_column, as_times, length_on_axis, read_axis
 from skconf.exceptions import SkconfWarning
 from skconf.tail._calendar import (
     DAYS_PER_YEAR,
+    between_outages,
     dates_of,
     keeps_schedule,
     record_years,
@@ -49,9 +50,9 @@ def block_maxima(
     tail : {"upper", "lower"}, default="upper"
         Whether to take maxima or minima.
     min_coverage : float, default=0.8
-        In a record that keeps a schedule, a block that was watched for less than
-        this share of the usual time may have missed its extreme. It is left out,
-        with a warning, as is an empty block.
+        A block that was watched for less than this share of the usual time may have
+        missed its extreme. It is left out, with a warning, as is an empty block. If
+        readings keep no schedule, only long outages count as unwatched.
 
     Returns
     -------
@@ -155,7 +156,7 @@ def declustered_peaks(
     # A gap of exactly `separation` must not part an episode by a rounding error.
     episodes = np.cumsum(np.diff(days[beyond], prepend=-np.inf) > longest_gap + 1e-10)
     peaks = _extreme_of_each(record[beyond], episodes, tail)
-    return state_rate(peaks, len(peaks) / record_years(record.index))
+    return state_rate(peaks, len(peaks) / record_years(np.unique(days)))
 
 
 def _read_record(series: Data) -> pd.Series:
@@ -200,13 +201,20 @@ def _extreme_of_each(record: pd.Series, labels: Any, tail: str) -> pd.Series:
 def _time_watched(dates: pd.DatetimeIndex, sizes: IntArray) -> FloatArray:
     """The days that each block's readings cover, for sorted dates in blocks of `sizes`.
 
-    Events at irregular times show nothing of what was watched, so all count alike.
+    On a schedule every missed reading counts. At irregular times only outages show.
     """
     days = read_axis(dates)[0]
-    if not keeps_schedule(np.unique(days)):
-        return np.ones(len(sizes))
-    edges = np.append(days, np.inf)[np.append(0, np.cumsum(sizes))]
-    return time_within(covered_stretches(days), edges)
+    distinct = np.unique(days)
+    firsts = np.append(0, np.cumsum(sizes))
+    edges = np.append(days, np.inf)[firsts]
+    if keeps_schedule(distinct):
+        return time_within(covered_stretches(distinct), edges)
+    stretches = between_outages(distinct)
+    watched = time_within(stretches, edges)
+    # A block meets an outage if one parts the readings just before and after it.
+    sides = days[np.clip([firsts[:-1] - 1, firsts[1:]], 0, len(days) - 1)]
+    before, after = np.searchsorted(stretches[:, 0], sides, side="right")
+    return np.where(before < after, watched, np.median(watched[sizes > 0]))
 
 
 def _blocks_per_year(offset: Any) -> float:

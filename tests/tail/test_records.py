@@ -78,6 +78,22 @@ def test_durations_are_seconds(unit):
     assert "levels in seconds" in str(model.return_levels(100))
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.MultiIndex.from_product([["a", "b"], range(1950, 1990)]),
+        pd.CategoricalIndex(np.arange(80) + 1900),
+        pd.interval_range(1900, periods=80),
+        pd.Index([1900, None, "x", (1, 2)] * 20),
+        pd.Index([1900, None] * 40, dtype="Int64"),
+    ],
+    ids=["levels", "categories", "intervals", "mixed", "missing"],
+)
+def test_an_index_without_dates_changes_nothing(index):
+    model = TailQuantileUCB().fit(pd.Series(FLOODS, index))
+    assert_array_equal(answers(model), answers(TailQuantileUCB().fit(FLOODS)))
+
+
 @pytest.mark.parametrize("p", [[0.5, 0.99, 0.9999], [0.25, 0.5, 0.95], [0.9]])
 def test_percentiles_passed_for_probabilities(p):
     with pytest.warns(SkconfWarning, match="quantile_bounds"):
@@ -133,10 +149,25 @@ class TestDependence:
         for X in [*tables, *rng.exponential(size=(100, 60))]:
             assert TailQuantileUCB("order").fit(X).guarantee_ == "finite-sample"
 
-    @pytest.mark.parametrize("dated", [True, False])
-    def test_historic_floods(self, dated):
-        years = pd.Index([1897, 1919, 1927, *range(1930, 1974)])
-        index = pd.to_datetime(years.astype(str) + "-03-15") if dated else years
+    def test_readings_carried_forward(self, rng):
+        days = pd.date_range("2001", periods=500)
+        filled = pd.Series(rng.exponential(size=500), days).resample("6h").ffill()
+        with pytest.warns(ApproximationWarning, match="come in runs"):
+            TailQuantileUCB().fit(filled)
+
+    @pytest.mark.parametrize(
+        "label",
+        [
+            lambda years: years,
+            lambda years: years.astype(float),
+            lambda years: years.astype(str),
+            lambda years: pd.to_datetime(years.astype(str) + "-03-15"),
+            lambda years: pd.MultiIndex.from_product([["Nidd"], years]),
+        ],
+        ids=["whole", "float", "text", "dates", "one level"],
+    )
+    def test_historic_floods(self, label):
+        index = label(pd.Index([1897, 1919, 1927, *range(1930, 1974)]))
         historic = np.quantile(FLOODS, [0.97, 1, 0.9])
         with pytest.warns(ApproximationWarning, match="30 unrecorded years"):
             TailQuantileUCB().fit(pd.Series(np.r_[historic, FLOODS[:44]], index))

@@ -177,6 +177,19 @@ def test_outages_do_not_count_as_calm(daily, months):
     assert_allclose(rate(peaks), len(peaks) / (len(kept) / 365.2425))
 
 
+def test_outages_show_in_irregular_readings(daily, rng):
+    dates = daily.index + pd.to_timedelta(rng.random(len(daily)), "D")
+    whole = daily.set_axis(dates)
+    # The second outage shortens two years.
+    kept = whole.drop(whole["1965-02":"1965-11"].index)
+    kept = kept.drop(whole["1970-07":"1971-06"].index)
+    with pytest.warns(SkconfWarning, match="3 of 30 blocks.*1965"):
+        block_maxima(kept)
+    peaks = declustered_peaks(kept, 4)
+    assert_allclose(rate(peaks), len(peaks) / (len(kept) / 365.2425), rtol=0.003)
+    assert len(block_maxima(whole[whole > 4])) == 30
+
+
 def test_a_season_that_is_never_watched_is_no_outage(daily):
     peaks = declustered_peaks(daily[daily.index.quarter == 3], 3)
     assert_allclose(rate(peaks), len(peaks) / 30, rtol=0.02)
