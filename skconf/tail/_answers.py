@@ -243,7 +243,8 @@ class TailAnswers(BaseBoundEstimator):
         p = np.array([(5 if self.method_ == "order" else 0.1) / size_of(sample)])
         p = np.minimum(p, 0.5)
         estimate = self._sign_ * _curves.estimate(sample, p)[0]
-        finding = f"the value passed with probability {p[0]:.3g} is about "
+        verb = "passed" if self._sign_ > 0 else "fallen below"
+        finding = f"the value {verb} with probability {p[0]:.3g} is about "
         finding += brief(estimate) + (" seconds" if self._is_duration_ else "")
         for side, words, direction in (("lower", "least", -1), ("upper", "most", 1)):
             if self._side_ in (side, "two-sided"):

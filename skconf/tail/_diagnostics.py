@@ -29,6 +29,12 @@ def warn_if_unused(method: str, options: Options) -> None:
             "narrows the safe side's bound under method='gpd'.",
             SkconfWarning,
         )
+    if method == "gpd" and options.power_size is not None and not options.inward:
+        warn(
+            "power_tail_size has no effect, since the method in use is 'gpd'. Leave it "
+            "out, or choose method='etp' or 'qtp'.",
+            SkconfWarning,
+        )
     if method == "gpd" and options.reference != "auto" and not options.inward:
         warn(
             "reference has no effect, since method='gpd' is calibrated on none. Leave "

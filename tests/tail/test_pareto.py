@@ -129,6 +129,8 @@ def test_too_heavy_a_tail_is_noticed(rng):
 def test_options_without_effect_are_named():
     with pytest.warns(SkconfWarning, match="max_heaviness has no effect"):
         upper(FLOODS, method="qt", max_heaviness=0.2)
+    with pytest.warns(SkconfWarning, match="power_tail_size has no effect"):
+        upper(FLOODS, power_tail_size=30)
     with pytest.warns(SkconfWarning, match="reference has no effect"):
         upper(FLOODS, method="gpd", reference="broad")
 
@@ -166,3 +168,5 @@ def test_summary_gives_the_assumption_and_a_bound():
     rows = dict(model.summary().rows)
     assert rows["Assumed"].endswith("(at most 0.25)")
     assert rows["Finding"].endswith(f"{model.predict_bounds(0.1 / 80).upper[0]:.4g}")
+    minima = TailQuantileUCB(tail="lower", side="lower").fit(FLOODS)
+    assert "fallen below" in dict(minima.summary().rows)["Finding"]
