@@ -22,7 +22,7 @@ from skconf.exceptions import VacuousBoundWarning
 from skconf.plotting import BandDisplay
 from skconf.plotting._frame import plot_grid
 from skconf.regression._null import critical_value
-from skconf.regression._sample import Sample, read_sample
+from skconf.regression._sample import Sample, read_sample, spread_of
 from skconf.regression._stage import Stage
 
 # Below any real score, yet small enough for a search to average and square.
@@ -216,7 +216,9 @@ class BaseMedianBand(BaseBoundEstimator):
         if not finite.any():
             return assumed, "at every x, a bound is infinite"
         span = brief_ranges([from_axis(x[finite][[0, -1]], self._axis_)])
-        width = brief(float(np.median(upper[finite] - lower[finite])))
+        typical = float(np.median(upper[finite] - lower[finite]))
+        # Bounds that meet are still parted by their outward rounding.
+        width = brief(typical if typical > 1e-11 * spread_of(self._y_) else 0.0)
         return (
             assumed,
             f"both bounds are finite from x = {span}, typically {width} apart",

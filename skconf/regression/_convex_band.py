@@ -7,6 +7,10 @@ from skconf._typing import Data, FloatArray, Seed
 from skconf.regression._base import BaseMedianBand, curve_name
 from skconf.regression._estimates import convex_fit, extend_linearly
 from skconf.regression._lower import lower_at, lower_corners
+from skconf.regression._rounding import (
+    warn_if_band_is_between_steps,
+    warn_if_steps_explain_rejection,
+)
 from skconf.regression._sign_test import passes, sign_tests
 from skconf.regression._upper import upper_at, upper_vertices
 
@@ -17,6 +21,9 @@ class ConvexMedianBand(BaseMedianBand):
     The band holds every curve of the shape whose residual signs pass a multiscale
     test. Its level holds at any sample size and for any noise, be it heavy-tailed,
     heteroscedastic or discrete, provided the responses are independent given x.
+
+    The shape must hold for y as recorded. Coarse rounding turns a smooth curve into a
+    staircase, and ``fit`` warns with ``RecordingWarning`` where that shows.
 
     Parameters
     ----------
@@ -156,6 +163,12 @@ class ConvexMedianBand(BaseMedianBand):
             "Try another shape, or MonotoneMedianBand; ConvexityTest gives a P-value.",
         )
         self._warn_if_uninformative(sample)
+        if is_empty:
+            with self._stage("Rounding") as stage:
+                kappa = self.critical_value_
+                warn_if_steps_explain_rejection(sample, kappa, increasing, stage)
+        else:
+            warn_if_band_is_between_steps(sample, self._mirrored_bounds)
         return self
 
     def _mirrored_bounds(self, t: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -12,6 +12,7 @@ from skconf.base import BaseTest
 from skconf.regression._base import curve_name
 from skconf.regression._estimates import convex_fit
 from skconf.regression._null import null_statistics
+from skconf.regression._rounding import warn_if_steps_explain_rejection
 from skconf.regression._sample import Sample, read_sample
 from skconf.regression._sign_test import LEAST_STATISTIC, sign_tests, statistic
 from skconf.regression._stage import Stage
@@ -26,6 +27,9 @@ class ConvexityTest(BaseTest):
     The statistic is the least critical value at which :class:`ConvexMedianBand` is
     not empty. The P-value is valid at any sample size and for any noise, provided the
     responses are independent given x. It is conservative.
+
+    The test is of y as recorded. If the rounding of y can explain a rejection, ``fit``
+    warns with ``RecordingWarning``.
 
     Parameters
     ----------
@@ -136,10 +140,14 @@ class ConvexityTest(BaseTest):
         draws = null_statistics(
             sample.counts, self.quantile, **simulation_options(self)
         )
+        increasing = self.monotone is not None
         with Stage("Statistic", self.n_jobs, self.verbose) as stage:
-            observed = _least_critical_value(sample, self.monotone is not None, stage)
-        hits = count_at_least(draws, observed)
-        self._set_simulated_result(observed, hits, len(draws))
+            observed = _least_critical_value(sample, increasing, stage)
+            hits = count_at_least(draws, observed)
+            self._set_simulated_result(observed, hits, len(draws))
+            if self.reject_:
+                kappa = float(np.quantile(draws, 1 - self.significance_level))
+                warn_if_steps_explain_rejection(sample, kappa, increasing, stage)
         return self
 
     def _describe(self) -> tuple[str, str]:

@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
+from skconf.regression._interval_test import lay_intervals
+from skconf.regression._null import critical_value
 from skconf.regression._sign_test import passes, sign_tests
 from tests.support import assert_covers, assert_holds_level
 
@@ -91,6 +93,35 @@ def test_true_curve_passes_the_sign_test_at_its_level(quantile, distinct):
     hits = sum(passes(marks, below) and passes(~marks, above) for marks in samples)
     assert_covers(hits, 2000, 0.9)
     assert hits < 0.94 * 2000
+
+
+@pytest.mark.parametrize("quantile", [0.01, 0.5, 0.9])
+@pytest.mark.parametrize("distinct", [300, 25])
+def test_true_curve_passes_every_interval_at_its_level(quantile, distinct):
+    x, rng = np.arange(300) ** 2 * distinct // 300**2, np.random.default_rng(0)
+    band = MonotoneMedianBand(quantile=quantile, confidence_level=0.9).fit(x, x)
+    counts = np.unique(x, return_counts=True)[1]
+    start, stop, size, _ = lay_intervals(counts)
+    tail = size / 300 * np.exp(-band.critical_value_ - 1e-9)
+    most = stats.binom.isf(tail, size, quantile)
+    fewest = size - stats.binom.isf(tail, size, 1 - quantile)
+    hits = 0
+    for under in rng.binomial(counts, quantile, (20, 1000, len(counts))):
+        sums = np.pad(under.cumsum(axis=1), ((0, 0), (1, 0)))
+        held = sums[:, stop] - sums[:, start]
+        hits += np.all((fewest <= held) & (held <= most), axis=1).sum()
+    assert_covers(hits, 20_000, 0.9)
+    assert hits < 0.93 * 20_000
+
+
+@pytest.mark.parametrize("method", ["intervals", "sign-test"])
+def test_critical_value_absorbs_the_error_of_few_draws(method):
+    def value(n_simulations, seed):
+        counts = np.ones(100, int)
+        return critical_value(method, counts, 0.5, 0.8, n_simulations, seed=seed)
+
+    exact = value(20_000, 1000)
+    assert_covers(sum(value(100, seed) >= exact for seed in range(40)), 40, 0.98)
 
 
 @pytest.mark.parametrize("quantile", [0.01, 0.5])
