@@ -11,7 +11,12 @@ from sklearn.pipeline import make_pipeline
 
 from skconf.datasets import make_convex_curve
 from skconf.exceptions import ShapeRejectedWarning, VacuousBoundWarning
-from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
+from skconf.regression import (
+    ConvexityTest,
+    ConvexMedianBand,
+    MonotoneMedianBand,
+    _convexity_test,
+)
 from tests.support import assert_covers, r_dataset
 
 BANDS = [ConvexMedianBand, MonotoneMedianBand]
@@ -157,6 +162,26 @@ def test_statistic_is_the_critical_value_at_which_the_band_empties():
         assert band.is_empty_ == (band.critical_value_ < test.statistic_)
         outcomes.add(band.is_empty_)
     assert outcomes == {True, False}
+
+
+@pytest.mark.filterwarnings("ignore::skconf.exceptions.ShapeRejectedWarning")
+def test_pvalue_is_the_error_at_which_the_band_empties():
+    rng, x = np.random.default_rng(1), np.linspace(-1, 1, 200)
+    y = rng.normal(size=200) - 1.5 * x**2
+    pvalue = ConvexityTest().fit(x, y).pvalue_
+    assert 0.02 < pvalue < 0.8
+    for factor in (0.85, 1.15):
+        band = ConvexMedianBand(confidence_level=1 - factor * pvalue).fit(x, y)
+        assert band.is_empty_ == (factor > 1)
+
+
+def test_statistic_is_rounded_down(monkeypatch):
+    x = np.linspace(-1, 1, 100)
+    samples = np.random.default_rng(0).normal(size=(4, 100)) - 2 * x**2
+    coarse = np.array([fit(ConvexityTest, x, y).statistic_ for y in samples])
+    monkeypatch.setattr(_convexity_test, "_PRECISION", 1e-6)
+    fine = np.array([fit(ConvexityTest, x, y).statistic_ for y in samples])
+    assert np.all((fine - 0.005 <= coarse) & (coarse <= fine))
 
 
 def test_convexity_test_reads_direction_and_quantile():
