@@ -13,9 +13,9 @@ JOBS = {
         skconf.ShapeRestrictedDensityBand(n_simulations=10_000),
         (rng.normal(size=100_000),),
     ),
-    "monotone median band, n = 20,000": (
-        skconf.MonotoneMedianBand(),
-        (x, x + rng.normal(size=len(x))),
+    "convex median band, n = 20,000": (
+        skconf.ConvexMedianBand(),
+        (x, x**2 + rng.normal(size=len(x))),
     ),
     'tail, n = 500, `reference="broad"`, 100,000 draws': (
         skconf.TailQuantileUCB(reference="broad", n_simulations=100_000),

@@ -11,8 +11,9 @@ from sklearn import clone
 from benchmarks._tools import print_table
 from benchmarks.regression_paper import paper_sample
 from skconf._calibration import binomial_interval
-from skconf.exceptions import SkconfWarning
+from skconf.exceptions import RecordingWarning, SkconfWarning
 from skconf.regression import ConvexityTest, ConvexMedianBand, MonotoneMedianBand
+from skconf.regression._interval_test import draw_interval_statistics, interval_test
 from skconf.regression._null import null_statistics
 from skconf.regression._sign_test import passes, sign_tests
 
@@ -87,6 +88,23 @@ def coverage():
         yield row
 
 
+def monotone_coverage(samples=100_000):
+    """The monotone band holds a level line just when that passes every interval.
+
+    So with continuous noise its coverage depends on the design and quantile alone.
+    """
+    rng = np.random.default_rng(1)
+    designs = {"even": EVEN, "4 tied groups": GROUPS}
+    for name, x in designs.items():
+        row, counts = {"design": name}, np.unique(x, return_counts=True)[1]
+        for quantile in (0.5, 0.1, 0.99):
+            kappa = MonotoneMedianBand(quantile=quantile).fit(x, x).critical_value_
+            test = interval_test(counts, quantile)
+            draws = draw_interval_statistics(rng, samples, test)
+            row[f"quantile {quantile}"] = share(np.sum(draws <= kappa + 1e-9), samples)
+        yield row
+
+
 def enumeration():
     for counts in ((6, 10), (8, 8), (5, 5, 5)):
         x = np.repeat(np.arange(len(counts)), counts)
@@ -144,6 +162,31 @@ def backtests(n=1000, samples=200):
             yield row
 
 
+def rounded(n=1000, samples=200):
+    """A straight line that rises by five steps of y."""
+    x, rng = np.linspace(0, 1, n), np.random.default_rng(0)
+    line = 5 * x + 0.3
+
+    def covers(band):
+        lower, upper = band.predict_bounds(x)
+        return np.all((lower <= line) & (line <= upper))
+
+    for deviation in (2, 1, 0.5, 0.3):
+        outcomes = []
+        for y in np.round(line + deviation * rng.normal(size=(samples, n))):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", RecordingWarning)
+                plain = covers(ConvexMedianBand().fit(x, y))
+            spread = covers(ConvexMedianBand().fit(x, y + rng.uniform(-0.5, 0.5, n)))
+            outcomes.append([plain, not (plain or caught), spread])
+        names = "covers", "misses with no warning", "covers with uniform noise added"
+        hits = np.sum(outcomes, axis=0)
+        yield {
+            "noise, in steps": f"{deviation:g}",
+            **{name: share(k, samples) for name, k in zip(names, hits, strict=True)},
+        }
+
+
 def papers_example():
     rng, widths, hits = np.random.default_rng(0), [], 0
     for _ in range(200):
@@ -189,8 +232,10 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", SkconfWarning)
     print_table("Quantiles of the null statistic", list(critical_values()))
     print_table(f"Coverage of a level line at 95%, n = {N}", list(coverage()))
+    print_table("The monotone band's coverage, sharply", list(monotone_coverage()))
     print_table("Exact coverage with ties", list(enumeration()))
     print_table("Coverage with real designs and noise", list(backtests()))
+    print_table("The convex band and a line behind rounded y", list(rounded()))
     print_table("Median width; share of x with finite bounds", list(widths()))
     print_table("The paper's example", list(papers_example()))
     print_table("ConvexityTest at 5%, on a concave parabola", list(power()))
