@@ -16,6 +16,7 @@ from skconf.regression._sign_test import sign_tests
 from tests.regression import naive
 
 pytestmark = pytest.mark.filterwarnings(
+    "ignore::skconf.exceptions.RecordingWarning",
     "ignore::skconf.exceptions.ShapeRejectedWarning",
     "ignore::skconf.exceptions.VacuousBoundWarning",
 )
