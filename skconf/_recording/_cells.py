@@ -7,6 +7,7 @@ import numpy as np
 from skconf._recording._grid import (
     STRAY_SHARE,
     Grid,
+    are_ends_capped,
     find_grid,
     find_teeth,
     step_behind_ties,
@@ -94,6 +95,8 @@ def read_recording(
     reach, is_heap = reach_of_values(joined, n, peak)
     grid, is_doubt = find_grid(joined), is_heap.copy()
     if grid:
+        is_heap[[0, -1]] |= are_ends_capped(joined, grid.step)
+        is_doubt |= is_heap
         # An empty tooth is named by the value after it.
         is_doubt[np.searchsorted(joined.values, find_teeth(joined, grid.step))] = True
     # Rare ties show cells far narrower than the gaps, on a grid or not.
@@ -101,18 +104,21 @@ def read_recording(
     if (grid or ties_are_rare) and not is_doubt.any():
         return _on_grid(sample, grid or Grid(step_behind_ties(joined), 0.0), rounding)
 
+    steps = reach.min(axis=0)
+    is_in_row = is_heap & np.isfinite(steps)
+    is_in_row[[0, -1]] = False
+    heap_step = _quantile(steps, joined.counts, is_in_row, 0.75)
+    # The row may end in a faint heap, rounded to beyond all the true values.
+    reach[:, [0, -1]] = np.maximum(reach[:, [0, -1]], heap_step)
     below, above = reach[:, places]
     cells = Cells(
         np.zeros_like(below) if rounding == "down" else below,
         np.zeros_like(above) if rounding == "up" else above,
     )
-    steps = reach.min(axis=0)
-    is_in_row = is_heap & np.isfinite(steps)
-    is_in_row[[0, -1]] = False
     return Recording(
         readings=[cells],
         step=grid.step if grid else _quantile(steps, joined.counts, ~is_heap, 0.5),
-        heap_step=_quantile(steps, joined.counts, is_in_row, 0.75),
+        heap_step=heap_step,
         heaps=joined.select(is_heap),
         has_grid=bool(grid),
         doubts=joined.select(is_doubt),

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from skconf._recording._tally import Tally, join_near_ties
-from skconf._typing import FloatArray, IntArray
+from skconf._typing import BoolArray, FloatArray, IntArray
 
 # The chance that one check of this layer takes plainly rounded data for anything else.
 FALSE_ALARM = 2e-4
@@ -59,6 +59,14 @@ def find_grid(sample: Tally) -> Grid | None:
         return None
     is_sure = fits & (steps == 1) & (weights > 1)
     return Grid(step, step * float(errors[is_sure].max(initial=0)))
+
+
+def are_ends_capped(sample: Tally, step: float) -> BoolArray:
+    """Whether each end is off the grid, yet clearly more common than its neighbour."""
+    own, beside = sample.counts[[0, -1]], sample.counts[[1, -2]]
+    gaps = np.diff(sample.values)[[0, -1]] / step
+    is_off = np.abs(gaps - np.maximum(np.rint(gaps), 1)) >= _UNEVENNESS
+    return is_off & (own - beside >= 2 * np.sqrt(own + beside))
 
 
 def find_teeth(sample: Tally, step: float) -> FloatArray:
