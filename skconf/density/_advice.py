@@ -1,4 +1,6 @@
-"""What a band says when it is empty, or says next to nothing."""
+"""What a band says of its shape, and when it is empty or says next to nothing."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,8 +8,23 @@ from skconf._typing import FloatArray
 from skconf.density._arguments import Sample
 
 _WEAKER = {"log-concave": "s-concave", "s-concave": "unimodal"}
-# A band is vacuous if its bounds are this far apart at this share of the data.
+# A concave band is vacuous if its bounds are this far apart at this share of the data.
 _VACUOUS_RATIO, _VACUOUS_SHARE = 100, 0.9
+
+
+def name_shape(estimator: Any) -> str:
+    """All that a band assumes of the density, or a test tests."""
+    shape = estimator.shape
+    words = f"a density that is {shape}"
+    if shape == "multimodal":
+        n_modes = estimator.n_modes
+        words = f"a density with at most {n_modes} mode{'s' * (n_modes > 1)}"
+    if estimator.weight is not None:
+        words += " once divided by the weight"
+    top = "flat top" if estimator.flat_top else "mode"
+    known = {"support": estimator.support, top: estimator.mode}
+    given = [f"{name} {value}" for name, value in known.items() if value is not None]
+    return f"{words} ({'; '.join(given)})" if given else words
 
 
 def after_rejection(sample: Sample, min_modes: int, knows_mode: bool) -> str:
@@ -37,7 +54,9 @@ def if_vacuous(
             "almost nothing. Assume fewer modes if you have reason."
         )
     is_unimodal = n_modes == 1 and sample.shape not in _WEAKER
-    if is_unimodal and (share := np.isinf(upper).mean()) > _VACUOUS_SHARE:
+    # The same share of a larger sample is more points, and reaches further out.
+    most = np.clip(1 - 2 / np.sqrt(len(upper)), 0.85, 0.95)
+    if is_unimodal and (share := np.isinf(upper).mean()) > most:
         return (
             f"The band is valid but says almost nothing: at {share:.0%} of the data a "
             "mode may be a spike, so the upper bound is infinite. If you have reason "

@@ -122,7 +122,7 @@ def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
     assumptions = _read_assumptions(estimator, axis, sign)
     data = tally(values, counts)
     step = read_step(estimator.resolution, axis)
-    peak = -sign if assumptions.decreasing else 0
+    peak = sign * _peaking_end(assumptions, sign * data.values[[0, -1]])
     recording = read_recording(data, step, estimator.rounding, peak)
     guess = describe_guess(recording, axis)
     if sign < 0:
@@ -146,6 +146,14 @@ def read_sample(estimator: Any, X: Data, sample_weight: Data) -> Sample:
     if guess:
         warn(guess, RecordingWarning)
     return sample
+
+
+def _peaking_end(assumptions: Assumptions, extremes: FloatArray) -> int:
+    """-1 or 1 if the density is known to peak at that end of the data; else 0."""
+    low, high = assumptions.mode
+    if assumptions.decreasing or high <= extremes.min():
+        return -1
+    return int(low >= extremes.max())
 
 
 def _choose_region(estimator: Any, counts: IntArray) -> Region:

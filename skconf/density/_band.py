@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import simulation_options
-from skconf._report import warn
+from skconf._report import brief_ranges, warn
 from skconf._typing import Data, FloatArray, Seed
 from skconf._validation import from_axis, read_weights
 from skconf.base import BaseBoundEstimator, Bounds
@@ -259,6 +259,15 @@ class ShapeRestrictedDensityBand(BaseBoundEstimator):
         self.mode_interval_ = (ends[0], ends[-1])
         is_monotone = sample.assumptions.decreasing
         self.support_interval_ = self.mode_interval_ if is_monotone else None
+
+    def _describe(self) -> tuple[str, str]:
+        assumed = f"independent draws from {_advice.name_shape(self)}"
+        if self.is_empty_:
+            return assumed, "the data contradict that shape, and the band is empty"
+        modes = "the mode lies"
+        if (self.n_modes or 1) > 1:
+            modes = f"{self.min_modes_} or more modes, all"
+        return assumed, f"{modes} within {brief_ranges(self.mode_intervals_)}"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 kept the curves' fields as attributes.

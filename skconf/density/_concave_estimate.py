@@ -44,7 +44,7 @@ class _Grid(NamedTuple):
 
 
 def concave_estimate(
-    values: FloatArray, counts: IntArray, peak: Peak, shape: str
+    values: FloatArray, counts: IntArray | FloatArray, peak: Peak, shape: str
 ) -> ConcaveEstimate:
     """Estimate from distinct sorted values. One value alone gives no density."""
     concavity, n = CONCAVITIES[shape], counts.sum()

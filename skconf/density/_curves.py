@@ -23,6 +23,7 @@ from skconf.density._envelope import Envelope, build_envelope, evaluate_envelope
 from skconf.density._grenander import grenander
 from skconf.density._problem import Assumptions, Intervals, Problem
 from skconf.density._solve import is_feasible, solve
+from skconf.density._spreading import without_heaps
 from skconf.density._weights import Weight
 
 Readings = list[tuple[Problem, Intervals]]
@@ -149,9 +150,11 @@ def _peak(assumptions: Assumptions) -> Peak:
     return Peak(high, low) if assumptions.flat_top else Peak(low, high)
 
 
-def _centres(sample: Sample) -> tuple[FloatArray, IntArray]:
-    """The values and their counts; those rounded down or up, moved half a step."""
+def _centres(sample: Sample) -> tuple[FloatArray, IntArray | FloatArray]:
+    """The values and their counts: heaps spread, and rounded values mid-cell."""
     (values, counts), cells = sample.data, sample.recording.readings[0]
+    if (is_heap := np.isin(values, sample.recording.heaps.values)).any():
+        return without_heaps(sample.data, cells, is_heap, sample.assumptions.support)
     if len(values) == 1:
         # Its cell's two ends give the uniform law on it.
         values = np.r_[values - cells.below, values + cells.above]

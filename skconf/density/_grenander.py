@@ -8,6 +8,7 @@ from scipy import optimize
 from skconf._recording import Cells, Tally
 from skconf._typing import FloatArray
 from skconf.density._problem import Assumptions
+from skconf.density._spreading import spread_over_cells
 
 _MAX_PILOT_BLOCKS = 200
 
@@ -33,7 +34,7 @@ def _empirical_cdf(
     """Corners of the distribution function; rounded values fill their cells evenly."""
     edges, counts, n = data.values, np.cumsum(data.counts, dtype=float), data.n
     if np.ndim(cells.below):
-        edges, counts = _spread_over_cells(data, cells, assumptions.support)
+        edges, counts = spread_over_cells(data, cells, assumptions.support)
     elif any(cells):
         ends = np.column_stack([edges - cells.below, edges + cells.above]).ravel()
         edges = np.maximum.accumulate(np.clip(ends, *assumptions.support))
@@ -47,25 +48,6 @@ def _empirical_cdf(
     opening = min(counts[0], 1)
     counts[0] = opening
     return edges, (counts - opening) / max(n - opening, 1)
-
-
-def _spread_over_cells(
-    data: Tally, cells: Cells, support: tuple[float, float]
-) -> tuple[FloatArray, FloatArray]:
-    """Edges and the counts up to them, for cells that overlap or have no end."""
-    values, counts = data
-    # Past the data, an endless cell holds its count at their mean density.
-    beyond = counts[[0, -1]] / data.n * np.ptp(values) * [-1, 1]
-    limits = np.clip(values[[0, -1]] + beyond, *support)
-    # A cell that reaches both neighbours is twice as long as is likely.
-    share = 0.5 if np.any(cells.below) and np.any(cells.above) else 1.0
-    low = np.clip(values - share * cells.below, *limits)
-    high = np.clip(values + share * cells.above, *limits)
-    edges, places = np.unique(np.r_[low, high], return_inverse=True)
-    heights = counts / np.where(high > low, high - low, np.inf)
-    piled = np.cumsum(np.bincount(places, np.r_[heights, -heights]))[:-1]
-    below = np.r_[0, np.cumsum(np.maximum(piled, 0) * np.diff(edges))]
-    return edges, below * (data.n / below[-1])
 
 
 def _widths(edges: FloatArray, assumptions: Assumptions) -> FloatArray:

@@ -5,11 +5,8 @@ from typing import Any, Self
 from skconf._calibration import count_at_least, simulation_options
 from skconf._typing import Data, Seed
 from skconf.base import BaseTest
-from skconf.density._arguments import (
-    CONSTRAINTS,
-    Sample,
-    read_sample,
-)
+from skconf.density._advice import name_shape
+from skconf.density._arguments import CONSTRAINTS, Sample, read_sample
 from skconf.density._curves import curves_for
 from skconf.density._regions import KolmogorovSmirnov, SimulatedRegion
 
@@ -168,6 +165,10 @@ class DensityShapeTest(BaseTest):
             self.pvalue_interval_ = (self.pvalue_, self.pvalue_)
         self.resolution_ = sample.resolution
         return self
+
+    def _describe(self) -> tuple[str, str]:
+        hypothesis = f"the hypothesis of {name_shape(self)}"
+        return "independent draws from one density", self._verdict(hypothesis)
 
 
 def _turning_value(sample: Sample) -> float:

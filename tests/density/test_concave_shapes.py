@@ -1,5 +1,7 @@
 """The log-concave and s-concave shapes, as a user meets them."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -189,6 +191,32 @@ def test_a_vacuous_unimodal_band_names_the_shapes_that_close_it():
     with pytest.warns(VacuousBoundWarning, match="'log-concave'.*'s-concave'"):
         Band().fit(heights)
     assert Band("log-concave").fit(heights).score(heights) > -0.55
+
+
+def test_a_normal_sample_of_200_is_vacuous_and_one_of_1000_is_not():
+    band, rng = Band(n_simulations=1000), np.random.default_rng(0)
+
+    def count_warnings(samples):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            for X in samples:
+                band.fit(X)
+        return sum(w.category is VacuousBoundWarning for w in caught)
+
+    assert count_warnings(rng.normal(size=(20, 200))) >= 15
+    assert count_warnings(rng.normal(size=(20, 1000)).round(1)) <= 2
+
+
+@quietly
+def test_summaries_name_the_assumptions_and_the_finding():
+    def words(estimator):
+        return " ".join(estimator.fit(NORMAL).summary().split())
+
+    band = Band("log-concave", mode=(-0.1, 0.2))
+    assert "log-concave (mode (-0.1, 0.2))" in words(band)
+    assert "the mode lies within -0.1 to 0.2" in words(band)
+    assert "the band is empty" in words(Band("decreasing"))
+    assert "1 or more modes" in words(Band("multimodal", n_modes=2))
+    assert "that is increasing is rejected" in words(DensityShapeTest("increasing"))
 
 
 @pytest.mark.parametrize(

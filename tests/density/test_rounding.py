@@ -60,13 +60,14 @@ def test_steps_that_vary_along_the_axis_make_no_modes():
     assert fit(np.log(np.ceil(np.exp(3 + NORMAL)))).contains(stats.norm(3))
 
 
-def test_coverage_under_recordings_drawn_at_random():
+@pytest.mark.parametrize(("shape", "trials"), [("unimodal", 300), ("log-concave", 50)])
+def test_coverage_under_recordings_drawn_at_random(shape, trials):
     rng, hits = np.random.default_rng(0), 0
-    for _ in range(300):
+    for _ in range(trials):
         law, X, _ = draw_recording(rng)
         # Few sizes, so that few calibrations are needed.
-        hits += quiet_fit(X[: 2 ** int(np.log2(len(X)))]).contains(law)
-    assert_covers(hits, 300, 0.95)
+        hits += quiet_fit(X[: 2 ** int(np.log2(len(X)))], shape=shape).contains(law)
+    assert_covers(hits, trials, 0.95)
 
 
 @pytest.mark.parametrize(
@@ -137,6 +138,54 @@ def test_the_estimate_of_heaped_data_is_a_density_near_the_truth():
     estimate = quiet_fit(X).predict(x)
     assert estimate.sum() / 1000 == pytest.approx(1, abs=0.01)
     assert np.abs(estimate - stats.norm.pdf(x)).sum() / 1000 < 0.15
+
+
+@pytest.mark.parametrize("shape", ["log-concave", "s-concave", "unimodal"])
+@pytest.mark.parametrize(
+    "X",
+    [np.minimum(NORMAL, 0.7), np.maximum(NORMAL, -1), np.r_[NORMAL, [1.5] * 600]],
+    ids=["top code", "detection limit", "atom"],
+)
+def test_an_atom_does_not_pull_the_estimate(X, shape):
+    band, x = quiet_fit(X, shape=shape), np.linspace(-0.9, 0.6, 50)
+    (lower, upper), estimate = band.predict_bounds(x), band.predict(x)
+    assert band.contains(stats.norm())
+    assert np.all((lower <= estimate) & (estimate <= upper))
+    assert np.abs(estimate / stats.norm.pdf(x) - 1).mean() < 0.1
+
+
+def test_a_distant_code_does_not_flatten_the_concave_estimate():
+    band = quiet_fit(np.r_[NORMAL, [-999] * 60], shape="log-concave")
+    assert band.predict([0]) == pytest.approx(0.39, abs=0.04)
+
+
+def test_a_heap_at_the_start_of_a_long_tail_leaves_the_estimate_in_the_band():
+    claims = r_dataset("evir", "danish").iloc[:, -1]
+    band = quiet_fit(claims, shape="decreasing")
+    lower, upper = band.predict_bounds(claims)
+    assert np.all((lower <= band.predict(claims)) & (band.predict(claims) <= upper))
+
+
+def test_a_faint_heap_may_lie_beyond_the_support():
+    X = heaped(66 + 24.2 * CHOICE, np.random.default_rng(0), 0.8, 5, 1, np.ceil)
+    assert X.max() == 95
+    band = quiet_fit(X, shape="increasing")
+    assert band.contains(stats.uniform(66, 24.2))
+    assert band.support_interval_[0] <= 90.2
+
+
+@pytest.mark.parametrize("shape", ["log-concave", "increasing"])
+def test_a_low_top_code_is_seen_if_it_is_off_the_grid(shape):
+    X = np.minimum(rounded(CHOICE, 0.05), 0.93)
+    with pytest.warns(RecordingWarning, match=" 0.93 "):
+        assert fit(X, shape=shape).contains(laws.UNIFORM)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_pole_at_a_known_mode_is_no_atom(sign):
+    X = sign * rounded(NORMAL**2, 0.1, np.floor)
+    read, stated = fit(X, mode=0), fit(X, mode=0, resolution=0.1)
+    assert_array_equal(read.predict_bounds(X), stated.predict_bounds(X))
 
 
 def test_intervals_of_nanoseconds_round_outwards():
