@@ -137,7 +137,8 @@ def test_plot_draws_the_true_band_between_the_data_and_durations_in_days():
     search = SimultaneousBandSearch(decreasing(), GRID)
     display = search.fit(pd.to_timedelta(X, unit="D")).plot()
     days = display.line_.get_xdata()
-    assert_allclose(days[[0, -1]], [X.min(), X.max()], atol=1e-9)
+    margin = 0.03 * np.ptp(X)
+    assert_allclose(days[[0, -1]], [X.min() - margin, X.max() + margin], atol=1e-9)
     assert np.diff(days).max() < X.max() / 1000
     assert display.ax_.get_xlabel().endswith("(days)")
 
