@@ -80,6 +80,15 @@ def test_default_holds_on_its_hardest_laws(law, n, rng):
     assert_each_covers(upper >= law.isf(0.1 / n), 0.87)
 
 
+def test_default_holds_for_many_groups(rng):
+    law, groups = stats.genpareto(0.5), np.arange(500) % 10
+    model, upper = TailQuantileUCB(confidence_level=0.9), []
+    for X in law.rvs((80, 500), random_state=rng):
+        model.fit(X, groups=groups)
+        upper += [model.predict_bounds(0.002, k).upper for k in range(4)]
+    assert_each_covers(upper >= law.isf(0.002), 0.87)
+
+
 def test_a_true_max_heaviness_keeps_the_level(rng):
     samples = rng.exponential(size=(250, 200))
     _, upper = bounds_of(samples, 0.0005, max_heaviness=0)

@@ -106,6 +106,19 @@ def test_few_distinct_values(counts, resolution, side):
     assert 3 <= upper(X, 0.001, resolution=resolution, side=side)[0] < np.inf
 
 
+@pytest.mark.parametrize("method", ["gpd", "order"])
+def test_a_rounding_step_widens_the_bound_by_half_of_it(method):
+    rounded, exact = (upper(FLOODS, method=method, resolution=r) for r in (1e-4, 0))
+    assert_allclose(rounded, exact + 5e-5, rtol=0, atol=1e-6)
+
+
+def test_the_heaviest_allowed_tail_is_taken_at_a_fifth_of_the_error(rng):
+    X, p = rng.exponential(size=100), 1e-5
+    # With the shape known to be 0, the posterior quantile is the exact bound of ET.
+    exact = upper(X, p, method="et", tail_size=30, confidence_level=0.99)
+    assert_allclose(upper(X, p, max_heaviness=0), exact, rtol=0.01)
+
+
 def test_max_heaviness_only_narrows():
     found = [upper(FLOODS, max_heaviness=h) for h in (0.1, 0.3, 0.5, np.inf, None)]
     assert np.all(np.diff(found, axis=0) >= 0)
@@ -141,6 +154,8 @@ def test_groups_share_the_shape_and_keep_their_units():
         TailQuantileUCB().fit(values, groups=groups)
         for values in (X, X * 10.0**groups - groups)
     )
+    # Half of the 21 that one group takes alone, since 8 groups share the shape.
+    assert_array_equal(model.tail_size_, 10)
     shared = np.array([model.predict_bounds(0.002, k).upper[0] for k in range(8)])
     assert np.median(shared / [upper(X[groups == k], 0.002)[0] for k in range(8)]) < 0.9
     assert_allclose(scaled.predict_bounds(0.002, 3).upper, 1000 * shared[3] - 3)
