@@ -217,9 +217,19 @@ def test_the_step_of_a_long_record_is_found(step):
     assert_array_equal(fitted.counts_, np.bincount(times.hour))
 
 
-def test_the_step_of_a_small_sample_is_found():
-    mpg = r_dataset("datasets", "mtcars").mpg
-    assert ArgmaxIntensitySet().fit(mpg).resolution_ == pytest.approx(0.1)
+@pytest.mark.parametrize(
+    ("name", "column", "step"),
+    [
+        ("mtcars", "mpg", 0.1),
+        ("airquality", "Wind", 0.1),
+        ("faithful", "eruptions", 1e-3),
+    ],
+)
+def test_a_step_that_few_neighbours_show_is_found(name, column, step):
+    fitted = ArgmaxIntensitySet(fixed_size=True).fit(
+        r_dataset("datasets", name)[column]
+    )
+    assert fitted.resolution_ == pytest.approx(step)
 
 
 def test_stray_exact_times_do_not_hide_the_step():

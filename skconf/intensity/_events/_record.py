@@ -160,10 +160,11 @@ def _find_step(
     ticks = Tally(found.values[firsts], np.add.reduceat(found.counts, firsts))
     common = ticks.values[ticks.counts >= ticks.counts.mean() / 2]
     common = common if len(common) >= MIN_TICKS else ticks.values
-    # A small sample can lie on a grid with too few neighbours for it to be plain.
-    for step in filter(None, (find_step(ticks), np.diff(common).min())):
+    # A sample can lie on a grid with too few neighbours for that to be plain.
+    guesses = [(v, np.diff(v).min()) for v in (common, ticks.values)]
+    for values, step in [(common, find_step(ticks) or guesses[0][1]), *guesses]:
         # Cells are cut at multiples of the step, so it must hold from end to end.
-        step = np.ptp(common) / np.rint(np.diff(common) / step).sum()
+        step = np.ptp(values) / np.rint(np.diff(values) / step).sum()
         if abs(length / step - round(length / step)) < _TOLERANCE:
             step = length / round(length / step)
         steps = (ticks.values - common[0]) / step
