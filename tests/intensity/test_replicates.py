@@ -61,6 +61,29 @@ def test_too_few_periods_for_flips_equal_the_paired_t(seed):
     assert_array_equal(kept, naive.paired_t_set(table, 0.01))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_simultaneous_paired_t_shares_the_error_among_all_cells(seed):
+    table = sloping(seed, 6, shape=30)
+    kept = table_bounds(table, confidence_level=0.95, simultaneous=True) == 1
+    assert_array_equal(kept, naive.paired_t_set(table, 0.05 / 8))
+
+
+def test_known_slope_allows_for_bursts_in_the_height_of_the_peak():
+    table = sloping(0, 9)
+    allowance = table_bounds(table, bias=1) - table_bounds(
+        table, confidence_level=0.905
+    )
+    for_poisson = 1 / 8 / 2 / naive.least_peak_density(table.sum(axis=0), 0.005)
+    assert allowance[0] > 1.1 * for_poisson
+
+
+def test_a_cell_that_was_seldom_watched_is_not_judged_by_its_own_spread():
+    table = negative_binomial(np.random.default_rng(0), np.full((30, 4), 200))
+    table[:, 0] = [100, 101, *[0] * 28]
+    watched = [(0, 8), *((start + 1, start + 4) for start in range(8, 120, 4))]
+    assert table_bounds(table, time_range=watched)[0] == 1
+
+
 LAWS = {
     "negative binomial": lambda rng, size: negative_binomial(rng, np.full(size, 50)),
     "mild": lambda rng, size: negative_binomial(rng, np.full(size, 50), 100),
