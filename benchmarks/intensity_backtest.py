@@ -2,7 +2,7 @@
 
 A stream's whole periods are the population. Some are drawn with replacement, or taken
 in a row, and the set should hold the population's best cell. Pass "streams",
-"simulated", "single" or "kernel" to run one part.
+"drift", "simulated", "single" or "kernel" to run one part.
 """
 
 import sys
@@ -98,6 +98,19 @@ def stream_rows(runs=200):
                 }
 
 
+def drift_rows(runs=500):
+    """Windows spread evenly over two streams whose best hour changes over the years."""
+    for name, times in load_streams():
+        if name not in ("earthquakes", "tweets"):
+            continue
+        population, row = whole_periods(times, "hour"), {"stream": name}
+        for n in (30, 100, 365):
+            firsts = np.linspace(0, len(population) - n, runs).astype(int)
+            upper = np.array([bounds(population[i : i + n]) for i in firsts])
+            row[f"{n} days"] = summary(upper, population.sum(axis=0).argmax())
+        yield row
+
+
 LAWS = {
     "Poisson, 2 to a cell": lambda rng, shape: rng.poisson(2, shape),
     "negative binomial, 50 to a cell": lambda rng, shape: rng.poisson(
@@ -179,6 +192,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", SkconfWarning)
     parts = {
         "streams": ("Coverage of the best cell / cells kept", stream_rows),
+        "drift": ("The same, in evenly spread windows", drift_rows),
         "simulated": ('Coverage of a flat rate: "exact", default', simulated_rows),
         "single": ('Coverage in one shuffled year: "exact", default', single_rows),
         "kernel": ('Coverage by the kernel: "simulated", default', kernel_rows),
