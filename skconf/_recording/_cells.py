@@ -10,6 +10,7 @@ from skconf._recording._grid import (
     are_ends_capped,
     find_grid,
     find_teeth,
+    has_fixed_figures,
     step_behind_ties,
 )
 from skconf._recording._heaps import reach_of_values
@@ -102,14 +103,21 @@ def read_recording(
     # Rare ties show cells far narrower than the gaps, on a grid or not.
     ties_are_rare = n - len(joined.values) < max(STRAY_SHARE * n, 6)
     if (grid or ties_are_rare) and not is_doubt.any():
-        return _on_grid(sample, grid or Grid(step_behind_ties(joined), 0.0), rounding)
+        plain = grid or Grid(step_behind_ties(joined), 0.0)
+        if not has_fixed_figures(joined, plain.step):
+            return _on_grid(sample, plain, rounding)
 
     steps = reach.min(axis=0)
     is_in_row = is_heap & np.isfinite(steps)
     is_in_row[[0, -1]] = False
     heap_step = _quantile(steps, joined.counts, is_in_row, 0.75)
-    # The row may end in a faint heap, rounded to beyond all the true values.
-    reach[:, [0, -1]] = np.maximum(reach[:, [0, -1]], heap_step)
+    if heap_step:
+        # The row goes on, too faint to see, and may end beyond all the true values.
+        tallest = joined.values[np.argmax(joined.counts * is_in_row)]
+        place = (joined.values - tallest) / heap_step
+        is_faint = np.abs(place - np.rint(place)) < 1e-3
+        is_faint[[0, -1]] = True
+        reach[:, is_faint] = np.maximum(reach[:, is_faint], heap_step)
     below, above = reach[:, places]
     cells = Cells(
         np.zeros_like(below) if rounding == "down" else below,

@@ -61,6 +61,24 @@ def find_grid(sample: Tally) -> Grid | None:
     return Grid(step, step * float(errors[is_sure].max(initial=0)))
 
 
+def has_fixed_figures(sample: Tally, step: float) -> bool:
+    """Whether the large values end in more zeros than a grid of `step` would leave.
+
+    Significant figures do that, and it shows long before their comb does.
+    """
+    values, counts = sample.select(sample.values != 0)
+    powers = 10.0 ** np.floor(np.log10(np.abs(values)))
+    for shift in 10.0 ** np.arange(5):
+        units = powers / shift
+        digits = np.rint(np.abs(values) / units)
+        if np.all(np.abs(np.abs(values) - digits * units) < 1e-3 * step):
+            odds = np.maximum(units / step, 1)
+            # A power of ten may be just the end of a scale, as 100% is.
+            telling = counts * (digits > shift)
+            return bool(telling @ np.log(odds) > -math.log(FALSE_ALARM))
+    return False
+
+
 def are_ends_capped(sample: Tally, step: float) -> BoolArray:
     """Whether each end is off the grid, yet clearly more common than its neighbour."""
     own, beside = sample.counts[[0, -1]], sample.counts[[1, -2]]

@@ -98,6 +98,29 @@ def test_the_cells_hold_the_true_order_statistics(record):
     assert np.median(late - early) <= 10
 
 
+@pytest.mark.parametrize(
+    "x",
+    [90 + 10 * NORMAL[:150], -3 * np.exp(NORMAL[:150]), 1e-7 * np.exp(NORMAL[:80])],
+)
+def test_significant_figures_are_seen_in_a_small_sample(x):
+    sample = tally(np.sign(x) * to_figures(np.abs(x)))
+    (cells,) = read_recording(sample).readings
+    early, late = cells.at_ranks(sample, np.arange(1, len(x) + 1))
+    assert np.all((early <= np.sort(x)) & (np.sort(x) <= late))
+
+
+def test_a_scale_that_ends_at_100_is_a_plain_grid():
+    percent = np.random.default_rng(0).integers(0, 101, 2000).astype(float)
+    assert np.ndim(read_recording(tally(percent)).readings[0].below) == 0
+
+
+def test_a_row_of_heaps_goes_on_where_it_is_too_faint_to_see():
+    x = np.r_[heaped(75 + 5 * NORMAL, np.random.default_rng(0), 0.3, 10, 1), 49, 50, 51]
+    sample = tally(x)
+    (cells,) = read_recording(sample).readings
+    assert list(cells.above[np.isin(sample.values, [50, 71])]) == [10, 1]
+
+
 def test_narrow_modes_are_no_heaps():
     humps = (0.6 * NORMAL + 5 * (np.arange(2000) % 4)).round()
     recording = read_recording(tally(humps))
