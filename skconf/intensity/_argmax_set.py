@@ -47,11 +47,7 @@ from skconf.intensity._events._input import (
 from skconf.intensity._events._labels import clock_face, interval_labels, merge_cells
 from skconf.intensity._events._record import Record, instants_at, make_record
 from skconf.intensity._events._tabulate import cell_of, cell_table, tabulate
-from skconf.intensity._methods import (
-    Profile,
-    kernel_profile,
-    partition_profile,
-)
+from skconf.intensity._methods import Profile, kernel_profile, partition_profile
 from skconf.intensity._score import Smoothing, least_squares_score
 from skconf.intensity._table import Table
 from skconf.plotting import IntensityDisplay
@@ -303,7 +299,7 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
         self._given_range_, self._gaps_ = watch[:2], watch.gaps
         self._clock_, self._given_step_ = record.clock, step
         self.calibration_, self.guarantee_ = calibration, guarantee
-        self.is_empty_ = False
+        self.dispersion_, self.is_empty_ = spread.ratio, False
         self._set_profile(profile, n_cells, parts)
         self._set_cells(record, edges)
         for doubt in filter(None, self._doubts(events, record, watch, table)):
@@ -535,15 +531,12 @@ class ArgmaxIntensitySet(BaseBoundEstimator):
             yield doubts.merged_cells(record, self.n_bins_, int(self.n_bins))
 
     def _check_dispersion(self, table: Table, spread: Dispersion) -> None:
-        between_periods = dispersion(table, whole_only=True)
-        is_known = not np.isnan(between_periods.ratio)
-        self.dispersion_ = (between_periods if is_known else spread).ratio
         finding = (
             f"The counts are overdispersed: their variance is {self.dispersion_:,.1f} "
             "times that of a Poisson process"
         )
         is_allowed_for = self.calibration_ == "replicates"
-        if between_periods.is_plain and not is_allowed_for:
+        if spread.is_plain and table.rows_are_periods and not is_allowed_for:
             warn(
                 f"{finding}, so the set may be too small. Pass "
                 "calibration='replicates' to allow for that.",

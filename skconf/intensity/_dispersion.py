@@ -27,13 +27,11 @@ class Dispersion(NamedTuple):
         return self.ratio > 1.2 and self.pvalue < 1e-5
 
 
-def dispersion(table: Table, whole_only: bool = False) -> Dispersion:
+def dispersion(table: Table) -> Dispersion:
     """Measured cell by cell, or by the periods' totals if only they show an excess."""
-    rows = table.whole_rows if whole_only else slice(None)
-    exposure = table.exposure[rows]
-    if len(exposure) < 2:
+    if len(exposure := table.exposure) < 2:
         return Dispersion()
-    counts = table.counts[rows] * (exposure > 0)
+    counts = table.counts * (exposure > 0)
     watched = exposure.sum(axis=0)
     means = counts.sum(axis=0) * exposure / np.where(watched > 0, watched, np.inf)
     by_cell = _pearson(counts, means, sloped=not table.rows_are_periods)

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from skconf._typing import BoolArray, FloatArray
+from skconf._typing import FloatArray
 
 # With fewer periods than this, their spread alone rules out little.
 MANY_PERIODS = 5
@@ -25,8 +25,6 @@ class Table(NamedTuple):
     # Whether the last cell is followed by the first.
     is_circular: bool
     rows_are_periods: bool = True
-    # The rows that are whole periods.
-    whole_rows: BoolArray | slice = slice(0)
     # For each cell, the events that mark the range, so are there by construction.
     markers: FloatArray | float = 0.0
     # For each cell, the share of its exposure that may not have been watched.
@@ -71,5 +69,4 @@ class Table(NamedTuple):
         return self._replace(
             counts=np.add.reduceat(self.counts, firsts),
             exposure=np.add.reduceat(self.exposure, firsts),
-            whole_rows=slice(0),
         )

@@ -70,7 +70,7 @@ def test_dates_with_a_daily_period_warn():
 )
 def test_heaps_that_can_pass_for_peaks_warn(step, period, method):
     times = pd.date_range("2021-01-01", "2022-12-31", freq=step)
-    model = ArgmaxIntensitySet(method, period=period, calibration="asymptotic")
+    model = ArgmaxIntensitySet(method, period=period, n_simulations=200)
     with pytest.warns(ApproximationWarning, match="heaped"):
         model.fit(times, sample_weight=400)
 

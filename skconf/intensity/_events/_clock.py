@@ -13,14 +13,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from skconf._typing import FloatArray, IntArray
-from skconf._validation import (
-    Kind,
-    as_datetimes,
-)
-from skconf.intensity._events._calendar import (
-    wall_time,
-    with_equal_years,
-)
+from skconf._validation import Kind, as_datetimes
+from skconf.intensity._events._calendar import wall_time, with_equal_years
 
 Instants: TypeAlias = NDArray[Any]
 

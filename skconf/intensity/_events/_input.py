@@ -19,12 +19,7 @@ from skconf._validation import (
     parse_text,
     refuse,
 )
-from skconf.intensity._events._calendar import (
-    DAY,
-    FIRST_MONDAY,
-    WEEK,
-    wall_time,
-)
+from skconf.intensity._events._calendar import DAY, FIRST_MONDAY, WEEK, wall_time
 from skconf.intensity._events._clock import (
     SHORTEST_TIME,
     Clock,

@@ -69,8 +69,6 @@ def tabulate(record: Record, edges: FloatArray, by_period: bool = False) -> Tabl
     time[time <= min(noise, time.max() / 2)] = 0
 
     counts = add_up(row_of(record.turns), record.positions, record.counts)
-    bounds = first + per_row * np.arange(n_rows + 1)
-    is_within = (low / length - 1e-9 <= bounds) & (bounds <= high / length + 1e-9)
     if per_row == 1 < n_rows and high - low <= (n_turns - 1 + _NEGLIGIBLE) * length:
         # The broken periods at the two ends make up one.
         for values in (counts, time):
@@ -81,7 +79,6 @@ def tabulate(record: Record, edges: FloatArray, by_period: bool = False) -> Tabl
         exposure=time[is_used] / record.duration,
         widths=np.diff(edges) / edges[-1],
         is_circular=record.clock["periodic"],
-        whole_rows=(is_within[:-1] & is_within[1:])[is_used],
     )
 
 
@@ -128,7 +125,6 @@ def _by_stretch(record: Record, edges: FloatArray, whole: Table) -> Table:
         counts=table.counts.sum(axis=0).reshape(-1, n_rows).T,
         exposure=table.exposure.sum(axis=0).reshape(-1, n_rows).T,
         rows_are_periods=False,
-        whole_rows=slice(0),
     )
 
 
