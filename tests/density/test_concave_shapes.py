@@ -27,8 +27,8 @@ both_shapes = pytest.mark.parametrize("shape", ["log-concave", "s-concave"])
 quietly = pytest.mark.filterwarnings("ignore::skconf.exceptions.SkconfWarning")
 
 
-def count_hits(shape, law, n, trials, **params):
-    band = Band(shape, confidence_level=0.6, n_simulations=2000, **params)
+def count_hits(shape, law, n, trials, level=0.6, **params):
+    band = Band(shape, confidence_level=level, n_simulations=2000, **params)
     rng = np.random.default_rng(n)
     samples = (law.rvs(size=n, random_state=rng) for _ in range(trials))
     return sum(band.fit(X).contains(law) for X in samples)
@@ -52,8 +52,8 @@ def test_the_uniform_is_covered_at_the_level_and_little_more():
     ],
 )
 def test_laws_on_the_edge_of_the_shape_are_covered(shape, law):
-    hits = count_hits(shape, law, 5, 4) + count_hits(shape, law, 200, 8)
-    assert_covers(hits, 12, 0.6)
+    hits = count_hits(shape, law, 5, 4, 0.99) + count_hits(shape, law, 200, 8, 0.99)
+    assert_covers(hits, 12, 0.99)
     assert Band(shape).fit(law.rvs(size=100_000, random_state=0)).contains(law)
 
 

@@ -31,10 +31,10 @@ CASES = {
 }
 
 
-def count_hits(law, params, top, n, trials, spoil=None):
+def count_hits(law, params, top, n, trials, spoil=None, level=0.8):
     rng, hits = np.random.default_rng(n), 0
     band = ShapeRestrictedDensityBand(
-        confidence_level=0.8, n_simulations=1000, **params
+        confidence_level=level, n_simulations=1000, **params
     )
     for _ in range(trials):
         X = law.rvs(size=n, random_state=rng)
@@ -47,9 +47,10 @@ def count_hits(law, params, top, n, trials, spoil=None):
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_band_and_mode_interval_cover(case, region):
     law, params, top = case
-    for n, trials in [(10, 40), (307, 60), (10_000, 8)]:
-        hits = count_hits(law, params | {"region": region}, top, n, trials)
-        assert_covers(hits, trials, 0.8)
+    # Few trials can fail only at a high level.
+    for n, trials, level in [(10, 40, 0.8), (307, 60, 0.8), (10_000, 8, 0.995)]:
+        hits = count_hits(law, params | {"region": region}, top, n, trials, level=level)
+        assert_covers(hits, trials, level)
 
 
 @pytest.mark.parametrize(
@@ -77,9 +78,9 @@ def test_rounded_data_cover(case, how, options):
     for rounding in ("any", how):
         settings = params | options | {"rounding": rounding}
         hits = count_hits(
-            law, settings, top, 3000, 12, lambda X: laws.rounded(X, 0.05, how)
+            law, settings, top, 3000, 12, lambda X: laws.rounded(X, 0.05, how), 0.99
         )
-        assert_covers(hits, 12, 0.8)
+        assert_covers(hits, 12, 0.99)
 
 
 @pytest.mark.parametrize(

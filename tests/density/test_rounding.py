@@ -188,6 +188,13 @@ def test_a_pole_at_a_known_mode_is_no_atom(sign):
     assert_array_equal(read.predict_bounds(X), stated.predict_bounds(X))
 
 
+def test_a_shape_is_rejected_only_if_no_way_of_rounding_fits():
+    X = np.floor(np.random.default_rng(0).laplace(size=3000) * 2) / 2
+    test = DensityShapeTest("log-concave", mode=0.3, n_simulations=1000)
+    assert not test.fit(X).reject_
+    assert test.set_params(rounding="up").fit(X).reject_
+
+
 def test_intervals_of_nanoseconds_round_outwards():
     ticks = np.rint(1400 + 50 * NORMAL)
     low, high = fit(ticks.astype("m8[ns]")).mode_interval_

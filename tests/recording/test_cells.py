@@ -121,6 +121,22 @@ def test_a_row_of_heaps_goes_on_where_it_is_too_faint_to_see():
     assert list(cells.above[np.isin(sample.values, [50, 71])]) == [10, 1]
 
 
+@pytest.mark.parametrize(
+    ("rounding", "how"), list(zip(["nearest", "down", "up"], ROUNDINGS, strict=True))
+)
+@pytest.mark.parametrize("is_grid", [True, False], ids=["months", "logarithms"])
+def test_a_named_rounding_to_uneven_steps_holds_the_true_values(rounding, how, is_grid):
+    days = np.arange("2020-01", "2023-01", dtype="M8[M]").astype("M8[D]").astype(float)
+    ticks = days if is_grid else np.log(np.arange(2, 38))
+    places = np.sort(np.random.default_rng(0).uniform(0, 35, 3000))
+    x, recorded = (np.interp(p, np.arange(36), ticks) for p in (places, how(places)))
+    sample = tally(recorded)
+    (cells,) = read_recording(sample, rounding=rounding).readings
+    early, late = cells.at_ranks(sample, np.arange(1, 3001))
+    assert (np.ndim(cells.below) == 0) == is_grid
+    assert np.all((early <= x) & (x <= late))
+
+
 def test_narrow_modes_are_no_heaps():
     humps = (0.6 * NORMAL + 5 * (np.arange(2000) % 4)).round()
     recording = read_recording(tally(humps))
