@@ -228,8 +228,9 @@ def _from_objects(
         values,
         name,
         "of text or another non-numeric type",
-        "Convert them first, with pd.to_numeric or pd.to_datetime. Text is read only "
-        "as ISO 8601 times, such as '2024-03-31 09:00'.",
+        "Convert them first, with pd.to_numeric or pd.to_datetime, or periods with "
+        "to_timestamp(). Text is read only as ISO 8601 times, such as "
+        "'2024-03-31 09:00'.",
     )
     remedy = "Pass numbers, datetimes or durations, not a mix."
     refuse(kinds != kinds[0], values, name, f"not of type {kinds[0]}", remedy)

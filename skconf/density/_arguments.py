@@ -89,7 +89,10 @@ class Sample(NamedTuple):
             return ""
         seen = read_recording(self.data)
         suspects = seen.doubts
-        if self.recording.step < seen.step and len(suspects.values) == 0:
+        # Among sparse values an atom can pass for a wide cell.
+        stands_out = counts.max() > max(2 * np.sort(counts)[-2], self.data.n / 10)
+        is_finer = self.recording.step < seen.step
+        if (is_finer or stands_out) and len(suspects.values) == 0:
             suspects = self.data.select(counts == counts.max())
         if len(suspects.values) == 0:
             return ""

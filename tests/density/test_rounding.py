@@ -130,6 +130,8 @@ def test_an_atom_anywhere_is_named(atom, digits, shape):
 def test_a_rejection_names_the_repeated_value():
     with pytest.warns(SkconfWarning, match=r"contradict.* 50 \(16 times\)"):
         fit(r_dataset("MASS", "Boston").medv, resolution=0.1)
+    with pytest.warns(SkconfWarning, match=r"contradict.* 18.1 \(132 times\)"):
+        fit(r_dataset("MASS", "Boston").indus)
 
 
 def test_the_estimate_of_heaped_data_is_a_density_near_the_truth():
