@@ -3,9 +3,8 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy import stats
 from sklearn import get_config
-from sklearn.base import MetaEstimatorMixin, clone, is_regressor
+from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.model_selection import ParameterGrid
 from sklearn.utils.metadata_routing import (
     MetadataRouter,
@@ -16,21 +15,21 @@ from sklearn.utils.validation import check_is_fitted
 
 from skconf._calibration import parallel_map
 from skconf._findings import ShowsFindings
-from skconf._recording import read_counts
 from skconf._report import Caveats, holding_back, warn, warn_of
 from skconf._sklearn import HasMethods, available_if, final_step
 from skconf._typing import BoolArray, Data, FloatArray, Guarantee
-from skconf._validation import as_column, as_numbers, from_axis, read_axis
+from skconf._validation import from_axis, read_axis
 from skconf.base import BaseBoundEstimator, Bounds
 from skconf.exceptions import ShapeRejectedWarning, VacuousBoundWarning
-from skconf.model_selection._steps import clone_with_bounds, final_prefix
+from skconf.model_selection._grid import check_grid, level_name
+from skconf.model_selection._ranking import choose_probes, tabulate
+from skconf.model_selection._steps import clone_with_bounds
 from skconf.pipeline import Pipeline
 from skconf.plotting import BandDisplay
 
 _WEAKEST_FIRST: tuple[Guarantee, ...] = ("approximate", "asymptotic", "finite-sample")
 # These concern the intersection, not any one candidate.
 _SAID_BY_THE_SEARCH = (ShapeRejectedWarning.__name__, VacuousBoundWarning.__name__)
-_MAX_PROBES = 500
 _PLOT_POINTS = 2_000
 
 
@@ -141,9 +140,9 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         self._start_fit(X)
         template = clone_with_bounds(self.estimator)
         grid = list(ParameterGrid(self.param_grid))
-        _check_grid(grid, template)
+        check_grid(grid, template)
         level = 1 - (1 - float(self.confidence_level)) / len(grid)
-        template.set_params(**{_level_name(template): level})
+        template.set_params(**{level_name(template): level})
         params = self._route("fit", params)
         tasks = [(clone(template).set_params(**p), X, y, params) for p in grid]
         fits = parallel_map(
@@ -155,7 +154,7 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
             {t: kind for t, kind in said.items() if kind not in _SAID_BY_THE_SEARCH}
         )
         finals = [final_step(candidate) for candidate in candidates]
-        probes, responses = _probes(candidates[0], X, y, params)
+        probes, responses = choose_probes(candidates[0], X, y, params)
         groups = getattr(finals[0], "groups_", None)
         asks = [{}] if groups is None else [{"group": group} for group in groups]
         with holding_back():
@@ -164,7 +163,7 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
 
         self.estimators_ = candidates
         self._probes_, self._responses_ = probes, responses
-        self.results_ = _tabulate(grid, candidates, lower, upper)
+        self.results_ = tabulate(grid, candidates, lower, upper)
         self.best_index_ = int(np.argmin(self.results_["rank"]))
         self.best_params_: dict[str, Any] = grid[self.best_index_]
         self.best_estimator_ = candidates[self.best_index_]
@@ -373,39 +372,6 @@ class SimultaneousBandSearch(ShowsFindings, MetaEstimatorMixin, BaseBoundEstimat
         return Bounds(lower, upper)
 
 
-def _innermost(estimator: Any) -> tuple[str, Any]:
-    """The bound estimator inside pipelines and searches, and its parameters' prefix."""
-    prefix, final = final_prefix(estimator), final_step(estimator)
-    if not isinstance(final, SimultaneousBandSearch):
-        return prefix, final
-    inner_prefix, final = _innermost(final.estimator)
-    return f"{prefix}estimator__{inner_prefix}", final
-
-
-def _level_name(estimator: Any) -> str:
-    return f"{_innermost(estimator)[0]}confidence_level"
-
-
-def _check_grid(grid: list[dict[str, Any]], estimator: Any) -> None:
-    """Refuse candidates that bound different things."""
-    prefix, final = _innermost(estimator)
-    if not grid:
-        raise ValueError("param_grid has no candidates. Pass a dict of lists.")
-    level = final.confidence_level
-    if not (isinstance(level, float | np.floating) and 0 < level < 1):
-        raise ValueError(f"confidence_level={level!r} must lie between 0 and 1.")
-    fixed = {prefix + name for name in ("confidence_level", *final._target_parameters)}
-    known = estimator.get_params()
-    for name in sorted({name for candidate in grid for name in candidate}):
-        is_tuning = name.startswith(prefix) or name.endswith("param_grid")
-        if name in fixed or (name in known and not is_tuning):
-            raise ValueError(
-                f"param_grid holds {name!r}, which changes the level, what is assumed "
-                "or what is bounded, so the candidates' bounds cannot be intersected. "
-                "Set it on the estimator, and search only over its tuning."
-            )
-
-
 def _fit(
     estimator: Any, X: Data, y: Data, params: dict[str, Any]
 ) -> tuple[Any, Caveats]:
@@ -415,27 +381,6 @@ def _fit(
 
 def _vacuous_warnings(caveats: Caveats) -> list[str]:
     return [t for t, kind in caveats.items() if kind == VacuousBoundWarning.__name__]
-
-
-def _probes(
-    fitted: Any, X: Data, y: Data, params: dict[str, Any]
-) -> tuple[Any, FloatArray | None]:
-    """Sorted queries at which to compare the last steps, and a regression's y there."""
-    if isinstance(last := final_step(fitted), SimultaneousBandSearch):
-        return last._probes_, last._responses_
-    name = f"{final_prefix(fitted)}sample_weight"
-    weights = params.get(name, params.get("sample_weight"))
-    counts = read_counts(weights, range(np.shape(X)[0]))
-    n = int(counts.sum())
-    if not fitted._queries_are_features:
-        return np.geomspace(0.01, 1, 9) / (n + 1), None
-    if isinstance(fitted, Pipeline):
-        X = fitted._transform_queries(X)
-    column = as_column(X)
-    ranks = np.linspace(0, n - 1, min(n, _MAX_PROBES)).astype(int)
-    order = np.argsort(column)
-    rows = order[np.searchsorted(np.cumsum(counts[order]), ranks, side="right")]
-    return column[rows], as_numbers(y, "y")[rows] if is_regressor(last) else None
 
 
 def _with_grid(probes: Any) -> Any:
@@ -448,23 +393,3 @@ def _with_grid(probes: Any) -> Any:
 def _bounds_of_each(estimators: list[Any], X: Data, **params: Any) -> FloatArray:
     """An array of (side, candidate, query)."""
     return np.stack([e.predict_bounds(X, **params) for e in estimators], axis=1)
-
-
-def _tabulate(
-    grid: list[dict[str, Any]], fitted: list[Any], lower: FloatArray, upper: FloatArray
-) -> dict[str, Any]:
-    # Ranks, because widths may be infinite and differ in scale from point to point.
-    slack = np.nan_to_num(np.hstack([-lower, upper]), nan=np.inf, posinf=np.inf)
-    mean_ranks = stats.rankdata(slack, axis=0).mean(axis=1)
-    names = sorted({name for candidate in grid for name in candidate})
-    with np.errstate(invalid="ignore"):
-        median_widths = np.median(upper - lower, axis=1)
-    return {
-        "params": grid,
-        **{f"param_{name}": [p.get(name) for p in grid] for name in names},
-        "confidence_level": np.array([final_step(e).confidence_level for e in fitted]),
-        "guarantee": [e.guarantee_ for e in fitted],
-        "is_empty": np.array([e.is_empty_ for e in fitted]),
-        "median_width": median_widths,
-        "rank": stats.rankdata(mean_ranks, method="min").astype(int),
-    }

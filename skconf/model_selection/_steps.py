@@ -18,6 +18,10 @@ def final_prefix(estimator: Any) -> str:
     return prefix
 
 
+def is_search(estimator: Any) -> bool:
+    return hasattr(estimator, "param_grid") and hasattr(estimator, "predict_bounds")
+
+
 def clone_with_bounds(estimator: Any) -> Any:
     """An unfitted copy that has ``predict_bounds``."""
     if not hasattr(final_step(estimator), "predict_bounds"):
