@@ -1,3 +1,4 @@
+import os
 import shutil
 from pathlib import Path
 
@@ -25,6 +26,8 @@ numpydoc_show_class_members = False
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
+# With a backend chosen outside, their kernels would show no pictures.
+os.environ.pop("MPLBACKEND", None)
 
 
 def copy_notebooks(app):
