@@ -98,7 +98,6 @@ def read_recording(
     if grid:
         is_heap[[0, -1]] |= are_ends_capped(joined, grid.step)
         is_doubt |= is_heap
-        # An empty tooth is named by the value after it.
         is_doubt[np.searchsorted(joined.values, find_teeth(joined, grid.step))] = True
     # Rare ties show cells far narrower than the gaps, on a grid or not.
     ties_are_rare = n - len(joined.values) < max(STRAY_SHARE * n, 6)

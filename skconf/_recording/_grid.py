@@ -115,6 +115,8 @@ def find_teeth(sample: Tally, step: float) -> FloatArray:
     n_tried = max(len(sample.values), len(points))
     # Each kind by itself, since one lucky count makes its neighbours look low.
     kinds = (np.flatnonzero(is_extreme & is_level & (sign == s)) for s in (-1, 1))
+    # A hollow is given as the place just past it, where the next value stands out.
+    points = np.minimum(points + (sign < 0) * step / 2, sample.values[-1])
     return np.concatenate([points[k[_too_rare(chance[k], n_tried)]] for k in kinds])
 
 

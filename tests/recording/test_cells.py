@@ -148,3 +148,8 @@ def test_a_pole_at_a_known_peak_is_no_atom():
     assert list(read_recording(tally(days)).heaps.values) == [0]
     assert list(read_recording(tally(days), peak=-1).heaps.values) == []
     assert list(read_recording(tally(-days), peak=1).heaps.values) == []
+
+
+def test_only_the_values_that_stand_out_are_named():
+    comb = tally(np.arange(1.0, 6.0), np.array([300, 30, 340, 30, 300]))
+    assert list(read_recording(comb).doubts.values) == [1, 3, 5]
