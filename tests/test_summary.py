@@ -147,3 +147,10 @@ def test_the_parts_of_one_fit_say_a_thing_once():
     with pytest.warns(skconf.RecordingWarning) as caught:
         test.fit(np.repeat([100, 500, 900], 50))
     assert len(caught) == 1
+
+
+def test_a_search_around_a_periodic_set_plots_one_period():
+    peaks = skconf.ArgmaxIntensitySet(period="day")
+    search = SimultaneousBandSearch(peaks, {"calibration": ["exact", "replicates"]})
+    ax = search.fit(skconf.make_arrivals(2000).X).plot().ax_
+    assert (ax.get_xlim(), ax.get_xlabel()) == ((0, 24), "time of day")
