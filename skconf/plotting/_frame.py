@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from skconf._typing import FloatArray
-from skconf.plotting._overlay import is_long_tailed
 
 _GRID_POINTS = 1_000
 
@@ -18,6 +17,27 @@ def plot_grid(data: FloatArray) -> FloatArray:
     if marks[-1] > 0:
         grids.append(np.geomspace(marks[marks > 0][0], marks[-1], _GRID_POINTS))
     return np.unique(np.concatenate(grids))
+
+
+def is_long_tailed(x: Any, shares: FloatArray) -> bool:
+    """Whether positive data, with these cumulative shares, call for a log scale."""
+    if x.dtype.kind != "f" or np.any(shares[x <= 0] > 0):
+        return False
+    low, middle, high = _quantiles(x, shares, [0.02, 0.5, 0.98])
+    return bool(high - middle > 8 * (middle - low) and high > 10 * middle)
+
+
+def frame_bulk(ax: Any, x: Any, shares: FloatArray) -> tuple[float, float]:
+    """Limits for the data with these cumulative shares, less any far tails."""
+    ax.xaxis.update_units(x)
+    x, scale = np.asarray(ax.xaxis.convert_units(x), float), ax.xaxis.get_transform()
+    if ax.get_xscale() == "log":
+        x, shares = x[x > 0], shares[x > 0]
+    ends = _quantiles(x, shares, [1e-15, 0.025, 0.975, 1])
+    first, low, high, last = scale.transform(ends)
+    reach = 0.5 * (high - low) or np.inf
+    shown = [max(first, low - reach), min(last, high + reach)]
+    return limits(ax.xaxis, shown, margin=0.04)
 
 
 def suits_log(data: Any) -> bool:
@@ -47,11 +67,11 @@ def to_scale(axis: Any, values: Any) -> FloatArray:
     return axis.get_transform().transform(places[is_shown])
 
 
-def limits(axis: Any, places: Any) -> tuple[float, float]:
+def limits(axis: Any, places: Any, margin: float = 0.05) -> tuple[float, float]:
     """Limits for the axis that hold these places, with a margin."""
     low, high = np.min(places), np.max(places)
-    margin = 0.05 * (high - low or abs(low) or 1.0)
-    ends = axis.get_transform().inverted().transform([low - margin, high + margin])
+    spare = margin * (high - low or abs(low) or 1.0)
+    ends = axis.get_transform().inverted().transform([low - spare, high + spare])
     return float(ends[0]), float(ends[1])
 
 
@@ -75,3 +95,7 @@ def histogram(axis: Any, data: Any, step: float) -> tuple[FloatArray, FloatArray
     if len(edges) < 2:
         return np.empty(0), edges
     return np.histogram(values, edges)[0] / (len(values) * np.diff(edges)), edges
+
+
+def _quantiles(x: Any, shares: FloatArray, q: list[float]) -> Any:
+    return x[np.minimum(np.searchsorted(shares, q), len(x) - 1)]

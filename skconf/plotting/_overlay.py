@@ -67,35 +67,8 @@ def in_units(ax: Any, x: Any, *more: Any) -> tuple[str, list[Any]]:
     return f" ({unit})", [seconds / _SECONDS[unit] for seconds in arrays]
 
 
-def is_long_tailed(x: Any, shares: FloatArray) -> bool:
-    """Whether positive data, with these cumulative shares, call for a log scale."""
-    if x.dtype.kind != "f" or np.any(shares[x <= 0] > 0):
-        return False
-    low, middle, high = _quantiles(x, shares, [0.02, 0.5, 0.98])
-    return bool(high - middle > 8 * (middle - low) and high > 10 * middle)
-
-
-def frame_bulk(ax: Any, x: Any, shares: FloatArray) -> tuple[float, float]:
-    """Limits for the data with these cumulative shares, less any far tails."""
-    ax.xaxis.update_units(x)
-    x, scale = np.asarray(ax.xaxis.convert_units(x), float), ax.xaxis.get_transform()
-    if ax.get_xscale() == "log":
-        x, shares = x[x > 0], shares[x > 0]
-    ends = _quantiles(x, shares, [1e-15, 0.025, 0.975, 1])
-    first, low, high, last = scale.transform(ends)
-    reach = 0.5 * (high - low) or np.inf
-    limits = np.array([max(first, low - reach), min(last, high + reach)])
-    margin = 0.04 * (np.ptp(limits) or abs(limits[0]) or 1.0)
-    left, right = scale.inverted().transform(limits + margin * np.array([-1, 1]))
-    return float(left), float(right)
-
-
 def widen(ax: Any, limits: tuple[float, float], earlier: Any) -> tuple[float, float]:
     """`limits`, and the `earlier` ones if the axes hold a band already."""
     if next_band(ax)[0] == 0:
         return limits
     return min(limits[0], earlier[0]), max(limits[1], earlier[1])
-
-
-def _quantiles(x: Any, shares: FloatArray, q: list[float]) -> Any:
-    return x[np.minimum(np.searchsorted(shares, q), len(x) - 1)]

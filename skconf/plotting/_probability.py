@@ -5,14 +5,8 @@ from typing import Any, Self
 import numpy as np
 
 from skconf._typing import FloatArray, IntArray
-from skconf.plotting._overlay import (
-    draw_curves,
-    frame_bulk,
-    in_units,
-    is_long_tailed,
-    next_band,
-    widen,
-)
+from skconf.plotting._frame import frame_bulk, is_long_tailed
+from skconf.plotting._overlay import draw_curves, in_units, next_band, widen
 from skconf.plotting._style import curve_style, get_axes, tidy_dates
 from skconf.plotting._text import draw_legend, label_axes
 
