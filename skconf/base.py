@@ -165,6 +165,13 @@ class _Estimator(BaseEstimator):
         )
 
 
+def _level_rows(level: float, kind: str, guarantee: str) -> list[tuple[str, str]]:
+    return [
+        ("Level", f"{100 * level:g}% {kind}"),
+        ("Guarantee", f"{guarantee}: {_GUARANTEES[guarantee]}"),
+    ]
+
+
 def _is_fitted_attribute(name: str) -> bool:
     return name.endswith("_") and not name.startswith("__")
 
@@ -219,10 +226,7 @@ class BaseBoundEstimator(_Estimator, ABC):
         """Draw the data, the bounds and the estimate, and return the display."""
 
     def _describe_level(self) -> list[tuple[str, str]]:
-        return [
-            ("Level", f"{100 * self.confidence_level:g}% confidence"),
-            ("Guarantee", f"{self.guarantee_}: {_GUARANTEES[self.guarantee_]}"),
-        ]
+        return _level_rows(self.confidence_level, "confidence", self.guarantee_)
 
     def _read_queries(self, X: Data) -> FloatArray:
         """Queries as floats on `_axis_`, for a fit that has stored that axis."""
@@ -338,10 +342,7 @@ class BaseTest(_Estimator, ABC):
         guarantee = (
             "approximate" if doubts_the_level(self._caveats()) else "finite-sample"
         )
-        return [
-            ("Level", f"{100 * self.significance_level:g}% significance"),
-            ("Guarantee", f"{guarantee}: {_GUARANTEES[guarantee]}"),
-        ]
+        return _level_rows(self.significance_level, "significance", guarantee)
 
     def _verdict(self, hypothesis: str) -> str:
         """The finding of a test, for its summary."""

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from skconf._recording import Tally, read_recording
-from skconf._recording._tally import join_near_ties
+from skconf._recording import Tally, join_near_ties, read_recording
 from skconf._typing import FloatArray, IntArray
 from skconf.tail._pareto import Excesses
 from skconf.tail._sample import Sample, size_of, top_of

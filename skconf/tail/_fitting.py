@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skconf._recording import Tally
-from skconf._recording._grid import step_behind_ties
-from skconf._recording._tally import join_near_ties
+from skconf._recording import Tally, join_near_ties, step_behind_ties
 from skconf._report import warn
 from skconf.exceptions import ApproximationWarning, VacuousBoundWarning
 from skconf.tail._critical import critical_values
